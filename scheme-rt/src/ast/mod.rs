@@ -1,0 +1,221 @@
+//! The core language: what the expander makes and both engines consume.
+//!
+//! Every variable is resolved, and no derived form is left. Operands are evaluated from left to
+//! right and the operator last, in both engines.
+
+use crate::heap::Root;
+use crate::machine::Cx;
+use crate::primitives::Primitive;
+use crate::source::Span;
+use crate::value::Word;
+use std::cell::Cell;
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// Runs one level of a recursive walk over source code, on a new stack segment if this one is low.
+#[inline]
+pub fn descend<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(192 << 10, 4 << 20, step)
+}
+
+/// A shared description that is compared by identity.
+#[derive(Debug)]
+pub struct Shared<T>(Rc<T>);
+
+impl<T> Shared<T> {
+    pub fn new(value: T) -> Shared<T> {
+        Shared(Rc::new(value))
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Shared(self.0.clone())
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Eq for Shared<T> {}
+
+impl<T> Hash for Shared<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Rc::as_ptr(&self.0).hash(state);
+    }
+}
+
+/// A lexical variable. Exactly one form binds it.
+pub type Local = Shared<LocalInfo>;
+
+#[derive(Debug)]
+pub struct LocalInfo {
+    pub name: Rc<str>,
+    /// Whether any [`ExprKind::SetLocal`] assigns it.
+    pub assigned: Cell<bool>,
+}
+
+/// A top-level variable of a library, a program or an environment.
+pub type Global = Shared<GlobalInfo>;
+
+#[derive(Debug)]
+pub struct GlobalInfo {
+    pub name: Rc<str>,
+    /// Names the variable's [cell](Cx::cell). Expanding a library again gives the same keys.
+    pub key: Rc<str>,
+    /// Whether any [`ExprKind::SetGlobal`] assigns it.
+    pub assigned: Cell<bool>,
+}
+
+/// A value in the context that expanded the code.
+#[derive(Clone, Debug)]
+pub enum Constant {
+    Immediate(Word),
+    Object(Root),
+}
+
+impl Constant {
+    pub const UNSPECIFIED: Constant = Constant::Immediate(Word::UNSPECIFIED);
+
+    pub fn new(cx: &mut Cx, value: Word) -> Constant {
+        if value.is_pointer() || value.as_symbol().is_some() {
+            Constant::Object(cx.root(value))
+        } else {
+            Constant::Immediate(value)
+        }
+    }
+
+    pub fn get(&self) -> Word {
+        match self {
+            Constant::Immediate(value) => *value,
+            Constant::Object(root) => root.get(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    /// The nearest enclosing place in the user's source, if there is one.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Constant(Constant),
+    Primitive(&'static Primitive),
+    Local(Local),
+    /// A `letrec` variable that may still hold [`Word::UNBOUND`], which is an error.
+    CheckedLocal(Local),
+    /// An error if the variable has not been defined yet.
+    Global(Global),
+    SetLocal(Local, Box<Expr>),
+    /// An error if the variable has not been defined yet.
+    SetGlobal(Global, Box<Expr>),
+    /// Never inside a lambda. A script may define a variable more than once.
+    Define(Global, Box<Expr>),
+    /// Test, consequent, alternative.
+    If(Box<[Expr; 3]>),
+    Lambda(Lambda),
+    Call(Box<Expr>, Vec<Expr>),
+    /// One expression or more.
+    Sequence(Vec<Expr>),
+    /// Binds in order, so an initialiser may use the variables before it.
+    Let(Vec<(Local, Expr)>, Box<Expr>),
+    /// Binds mutually recursive procedures to variables that are never assigned.
+    Fix(Vec<(Local, Lambda)>, Box<Expr>),
+    /// Binds the values of the first expression around the second.
+    LetValues(Formals, Box<Expr>, Box<Expr>),
+}
+
+#[derive(Debug)]
+pub struct Formals {
+    pub required: Vec<Local>,
+    pub rest: Option<Local>,
+}
+
+impl Formals {
+    pub fn accepts(&self, count: usize) -> bool {
+        count == self.required.len() || (count > self.required.len() && self.rest.is_some())
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Local> {
+        self.required.iter().chain(&self.rest)
+    }
+}
+
+/// A `lambda`, or a `case-lambda`, whose first clause that accepts the arguments runs.
+#[derive(Debug)]
+pub struct Lambda {
+    pub name: Option<Rc<str>>,
+    pub span: Span,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub formals: Formals,
+    pub body: Expr,
+}
+
+impl Drop for Expr {
+    fn drop(&mut self) {
+        if !matches!(self.kind, ExprKind::Constant(_) | ExprKind::Local(_)) {
+            let kind = std::mem::replace(&mut self.kind, ExprKind::Constant(Constant::UNSPECIFIED));
+            descend(|| drop(kind));
+        }
+    }
+}
+
+impl Expr {
+    /// Calls `visit` on each direct subexpression, lambda bodies included.
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        use ExprKind::*;
+        let bodies = |lambda: &'a self::Lambda| lambda.clauses.iter().map(|clause| &clause.body);
+        match &self.kind {
+            Constant(_) | Primitive(_) | Local(_) | CheckedLocal(_) | Global(_) => {}
+            SetLocal(_, value) | SetGlobal(_, value) | Define(_, value) => visit(value),
+            If(parts) => parts.iter().for_each(visit),
+            Lambda(lambda) => bodies(lambda).for_each(visit),
+            Call(operator, operands) => operands.iter().chain([&**operator]).for_each(visit),
+            Sequence(steps) => steps.iter().for_each(visit),
+            Let(bindings, body) => bindings.iter().map(|b| &b.1).chain([&**body]).for_each(visit),
+            Fix(bindings, body) => {
+                bindings.iter().flat_map(|b| bodies(&b.1)).chain([&**body]).for_each(visit);
+            }
+            LetValues(_, producer, body) => [&**producer, body].into_iter().for_each(visit),
+        }
+    }
+}
+
+/// Top-level forms that run once in a context: a library's body, or one definition of the
+/// standard libraries.
+#[derive(Debug)]
+pub struct Unit {
+    /// Names the unit to [`Cx::is_instantiated`].
+    pub key: Rc<str>,
+    /// Whether the unit is part of the standard libraries, and so has no effect but to define.
+    pub is_standard: bool,
+    pub forms: Vec<Expr>,
+}
+
+/// Code with everything that it needs.
+#[derive(Debug)]
+pub struct Program {
+    /// In the order in which they must run, if they have not already.
+    pub units: Vec<Rc<Unit>>,
+    /// The top-level forms. The value of the last is the program's.
+    pub forms: Vec<Expr>,
+}

@@ -1,0 +1,136 @@
+//! Memory from the operating system. Pages cost nothing until they are touched.
+
+use std::alloc::{Layout, handle_alloc_error};
+
+const PAGE_BYTES: usize = 64 << 10;
+const HUGE_PAGE_BYTES: usize = 2 << 20;
+
+pub(super) struct Block {
+    start: usize,
+    bytes: usize,
+}
+
+impl Block {
+    pub fn new(bytes: usize) -> Block {
+        let bytes = bytes.next_multiple_of(PAGE_BYTES);
+        let alignment = if bytes >= HUGE_PAGE_BYTES { HUGE_PAGE_BYTES } else { PAGE_BYTES };
+        match system::reserve(bytes, alignment) {
+            Some(start) => Block { start, bytes },
+            None => handle_alloc_error(Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>())),
+        }
+    }
+
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    pub fn end(&self) -> usize {
+        self.start + self.bytes
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Page faults cost more than copying does, so memory that will be filled takes huge pages.
+    pub fn prefer_huge_pages(&self) {
+        #[cfg(target_os = "linux")]
+        if self.bytes >= HUGE_PAGE_BYTES {
+            // SAFETY: the range is this block's, and the advice changes no content.
+            unsafe { libc::madvise(self.start as *mut _, self.bytes, libc::MADV_HUGEPAGE) };
+        }
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        // SAFETY: the range came from `reserve`, and no live object is in it.
+        unsafe { system::release(self.start, self.bytes) }
+    }
+}
+
+/// Free blocks, kept because their pages are already mapped.
+#[derive(Default)]
+pub(super) struct Pool {
+    free: Vec<Block>,
+}
+
+impl Pool {
+    pub fn take(&mut self, bytes: usize) -> Block {
+        // Four sizes to each power of two, so that a freed block is likely to fit again.
+        let bytes = bytes.next_multiple_of((bytes.next_power_of_two() / 8).max(PAGE_BYTES));
+        if let Some(index) = self.free.iter().rposition(|block| block.bytes == bytes) {
+            return self.free.remove(index);
+        }
+        // Blocks of the wrong size would otherwise add to the peak.
+        let held: usize = self.free.iter().map(Block::bytes).sum();
+        self.shrink_to(held.saturating_sub(bytes));
+        let block = Block::new(bytes);
+        block.prefer_huge_pages();
+        block
+    }
+
+    pub fn give(&mut self, block: Block) {
+        self.free.push(block);
+    }
+
+    /// Keeps the most recently freed blocks that fit in `bytes`.
+    pub fn shrink_to(&mut self, bytes: usize) {
+        let mut total = 0;
+        let newest_dropped = self.free.iter().rposition(|block| {
+            total += block.bytes;
+            total > bytes
+        });
+        if let Some(index) = newest_dropped {
+            self.free.drain(..=index);
+        }
+    }
+}
+
+#[cfg(unix)]
+mod system {
+    pub fn reserve(bytes: usize, alignment: usize) -> Option<usize> {
+        let padded = bytes.checked_add(alignment)?;
+        let protection = libc::PROT_READ | libc::PROT_WRITE;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        // SAFETY: an anonymous mapping at an address of the kernel's choice touches nothing else.
+        let mapped = unsafe { libc::mmap(std::ptr::null_mut(), padded, protection, flags, -1, 0) };
+        if mapped == libc::MAP_FAILED {
+            return None;
+        }
+        let first = mapped.expose_provenance();
+        let start = first.next_multiple_of(alignment);
+        // SAFETY: both ranges are the unused ends of the new mapping.
+        unsafe {
+            release(first, start - first);
+            release(start + bytes, first + padded - (start + bytes));
+        }
+        Some(start)
+    }
+
+    pub unsafe fn release(start: usize, bytes: usize) {
+        if bytes > 0 {
+            // SAFETY: the caller owns the range.
+            unsafe { libc::munmap(std::ptr::with_exposed_provenance_mut(start), bytes) };
+        }
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    use std::alloc::{Layout, alloc, dealloc};
+
+    pub fn reserve(bytes: usize, _alignment: usize) -> Option<usize> {
+        // SAFETY: no block is empty.
+        let start = unsafe { alloc(Layout::from_size_align(bytes, 16).ok()?) };
+        (!start.is_null()).then(|| start.expose_provenance())
+    }
+
+    pub unsafe fn release(start: usize, bytes: usize) {
+        // SAFETY: `reserve` made the range with this layout.
+        unsafe {
+            let layout = Layout::from_size_align_unchecked(bytes, 16);
+            dealloc(std::ptr::with_exposed_provenance_mut(start), layout);
+        }
+    }
+}

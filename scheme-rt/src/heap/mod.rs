@@ -1,0 +1,145 @@
+//! The heap: a nursery, a copied old generation, large objects and Rust-owned payloads.
+//!
+//! Allocation never collects. When the nursery fills it asks for a collection and carries on, first
+//! into the room behind the nursery and then into *spill* blocks, which count as old and are
+//! scanned whole by the next collection.
+
+mod allocate;
+mod block;
+mod collect;
+mod construct;
+mod policy;
+mod root;
+mod verify;
+
+pub use root::Root;
+
+use crate::machine::Settings;
+use crate::value::Word;
+use block::{Block, Pool};
+use std::any::Any;
+
+/// The most that compiled code allocates in one activation without checking for room.
+pub const UNCHECKED_BYTES: usize = 256;
+/// A native frame holds at least a return address and keeps the stack aligned.
+const SMALLEST_FRAME_BYTES: usize = 16;
+/// Objects of this size or more get a block to themselves.
+const LARGE_BYTES: usize = 256 << 10;
+const CHUNK_BYTES: usize = 4 << 20;
+
+/// A block that is filled from its start.
+struct Chunk {
+    block: Block,
+    used_end: usize,
+}
+
+/// A Rust value that lives as long as the heap object `owner`.
+struct Owned {
+    owner: Word,
+    bytes: usize,
+    _payload: Box<dyn Any>,
+}
+
+/// How many collections have run. Addresses of young objects change with any collection, and
+/// those of old objects only with a major one.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Epoch {
+    pub collections: u64,
+    pub major_collections: u64,
+}
+
+#[repr(C)]
+pub struct Heap {
+    /// The allocation pointer.
+    pub(crate) next: usize,
+    young_start: usize,
+    young_bytes: usize,
+    /// Checked allocation takes its slow path beyond here.
+    checked_end: usize,
+    /// The end of the current block, less the slack that unchecked allocation may use.
+    room_end: usize,
+    nursery: Block,
+    slack: usize,
+    spills: Vec<Chunk>,
+    old: Vec<Chunk>,
+    large: Vec<Block>,
+    /// Large objects that may have been initialised with young values.
+    fresh_large: Vec<Word>,
+    /// Old slots that may hold young values.
+    remembered: Vec<*mut Word>,
+    young_payloads: Vec<Owned>,
+    old_payloads: Vec<Owned>,
+    /// Bytes taken outside the nursery since the last collection.
+    external_bytes: usize,
+    pub(crate) roots: Vec<Root>,
+    pool: Pool,
+    policy: policy::Policy,
+    epoch: Epoch,
+}
+
+impl Heap {
+    pub(crate) fn new(settings: &Settings) -> Heap {
+        // Between two checks of the heap, each native frame allocates at most once its allowance.
+        let frames = settings.native_stack_bytes / SMALLEST_FRAME_BYTES;
+        let slack = (frames + 1024) * UNCHECKED_BYTES;
+        let policy = policy::Policy::new(settings);
+        let nursery = Block::new(policy.largest_nursery() + CHUNK_BYTES + slack);
+        let mut heap = Heap {
+            next: 0,
+            young_start: nursery.start(),
+            young_bytes: nursery.bytes(),
+            checked_end: 0,
+            room_end: 0,
+            nursery,
+            slack,
+            spills: Vec::new(),
+            old: Vec::new(),
+            large: Vec::new(),
+            fresh_large: Vec::new(),
+            remembered: Vec::new(),
+            young_payloads: Vec::new(),
+            old_payloads: Vec::new(),
+            external_bytes: 0,
+            roots: Vec::new(),
+            pool: Pool::default(),
+            policy,
+            epoch: Epoch::default(),
+        };
+        heap.reset_nursery();
+        heap
+    }
+
+    fn reset_nursery(&mut self) {
+        self.next = self.young_start;
+        self.checked_end = self.nursery_end();
+        self.room_end = self.nursery.end() - self.slack;
+        self.external_bytes = 0;
+    }
+
+    /// Where the allocation pointer stands when a collection is due.
+    #[inline]
+    pub(crate) fn nursery_end(&self) -> usize {
+        self.young_start + self.policy.nursery_bytes
+    }
+
+    #[inline(always)]
+    fn in_nursery(&self, address: usize) -> bool {
+        address.wrapping_sub(self.young_start) < self.young_bytes
+    }
+
+    /// Whether the next collection, of either kind, will move this object.
+    #[inline(always)]
+    pub fn is_young(&self, value: Word) -> bool {
+        self.in_nursery(value.bits() as usize) && value.is_pointer()
+    }
+
+    #[inline(always)]
+    pub fn epoch(&self) -> Epoch {
+        self.epoch
+    }
+
+    /// The bytes in use, garbage included.
+    pub fn bytes_in_use(&self) -> usize {
+        self.policy.old_bytes + self.external_bytes
+    }
+}

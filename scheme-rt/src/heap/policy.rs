@@ -1,0 +1,77 @@
+//! When to collect, and how much.
+
+use crate::machine::Settings;
+
+/// A context that allocates little should touch little memory.
+const FIRST_NURSERY_BYTES: usize = 512 << 10;
+const SMALLEST_MAJOR_THRESHOLD: usize = 8 << 20;
+/// How many major collections stand in for minor ones before a minor one is tried again.
+const MAJOR_STREAK: u32 = 16;
+const STRESS_MAJOR_PERIOD: u64 = 8;
+
+pub(super) struct Policy {
+    pub nursery_bytes: usize,
+    /// The old generation with its large objects and payloads, garbage included.
+    pub old_bytes: usize,
+    usual_nursery_bytes: usize,
+    major_threshold: usize,
+    last_promoted: usize,
+    majors_in_a_row: u32,
+    collections: u64,
+    stress: bool,
+}
+
+impl Policy {
+    pub fn new(settings: &Settings) -> Policy {
+        Policy {
+            nursery_bytes: settings.nursery_bytes.min(FIRST_NURSERY_BYTES),
+            old_bytes: 0,
+            usual_nursery_bytes: settings.nursery_bytes,
+            major_threshold: SMALLEST_MAJOR_THRESHOLD,
+            last_promoted: 0,
+            majors_in_a_row: 0,
+            collections: 0,
+            stress: settings.stress,
+        }
+    }
+
+    pub fn largest_nursery(&self) -> usize {
+        self.usual_nursery_bytes
+    }
+
+    pub fn wants_major(&self, external_bytes: usize, heap_limit: usize) -> bool {
+        if self.old_bytes + external_bytes > self.major_threshold.min(heap_limit) {
+            return true;
+        }
+        if self.stress {
+            return self.collections % STRESS_MAJOR_PERIOD == STRESS_MAJOR_PERIOD - 1;
+        }
+        // One dead old cell of a stream or queue keeps every later cell alive in a minor
+        // collection. While little is live, collecting everything is cheaper.
+        (1..MAJOR_STREAK).contains(&self.majors_in_a_row) && self.old_bytes * 4 < self.last_promoted
+    }
+
+    pub fn after_minor(&mut self, promoted_bytes: usize, other_bytes: usize) {
+        self.old_bytes += promoted_bytes + other_bytes;
+        self.last_promoted = promoted_bytes;
+        self.majors_in_a_row = 0;
+        self.after_any();
+    }
+
+    pub fn after_major(&mut self, live_bytes: usize) {
+        self.old_bytes = live_bytes;
+        self.major_threshold = (live_bytes * 2).max(live_bytes + SMALLEST_MAJOR_THRESHOLD);
+        self.majors_in_a_row += 1;
+        self.after_any();
+    }
+
+    fn after_any(&mut self) {
+        self.collections += 1;
+        self.nursery_bytes = self.usual_nursery_bytes;
+    }
+
+    /// How much free memory will be wanted before the next major collection ends.
+    pub fn spare_bytes(&self) -> usize {
+        self.major_threshold + SMALLEST_MAJOR_THRESHOLD
+    }
+}

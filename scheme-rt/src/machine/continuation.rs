@@ -1,0 +1,172 @@
+//! First-class continuations, and the `dynamic-wind` thunks that run when one is invoked.
+//!
+//! A continuation is a closure over its frames, its [`Dynamic`] state and the run that made it.
+//! The winders are a list of vectors: entry thunk, exit thunk, handlers, parameters, list length.
+
+use super::trampoline::Request;
+use super::{Arguments, Cx, Dynamic, Fault, Frame, Site, Stop};
+use crate::value::{Procedure, Word};
+
+struct Captured {
+    frames: Word,
+    dynamic: Dynamic,
+    run: u64,
+}
+
+impl Captured {
+    #[inline(always)]
+    fn of(continuation: Procedure) -> Captured {
+        let &[frames, winders, handlers, parameters, run] = continuation.items() else {
+            unreachable!("a continuation captures five words")
+        };
+        Captured {
+            frames,
+            dynamic: Dynamic { winders, handlers, parameters },
+            run: run.bits() >> 3,
+        }
+    }
+}
+
+const ENTRY_THUNK: usize = 0;
+const EXIT_THUNK: usize = 1;
+const HANDLERS: usize = 2;
+const PARAMETERS: usize = 3;
+const DEPTH: usize = 4;
+
+/// A field of the innermost winder.
+fn field(winders: Word, index: usize) -> Option<Word> {
+    Some(winders.as_pair()?.car().as_vector()?.get(index))
+}
+
+fn depth(winders: Word) -> usize {
+    field(winders, DEPTH).and_then(Word::as_index).unwrap_or(0)
+}
+
+fn outer(winders: Word) -> Word {
+    winders.as_pair().map_or(Word::NULL, |pair| pair.cdr())
+}
+
+unsafe fn invoke(cx: &mut Cx, this: Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
+    let value = if count == 1 {
+        a0
+    } else {
+        let values = Arguments { first: [a0, a1, a2], count }.all(cx);
+        cx.values(values)
+    };
+    let run = Captured::of(this).run;
+    if run != cx.runs.id && !cx.runs.encloses(run) {
+        let message = "attempt to re-enter a call from Rust that has already returned";
+        return cx.fail(Fault::assertion(message, &[]));
+    }
+    cx.request(Request::Throw { continuation: this, value })
+}
+
+unsafe fn resume_install(cx: &mut Cx, frame: Frame, _: Word) -> Word {
+    // SAFETY: `throw` saved a continuation and a value.
+    let [continuation, value] = unsafe { frame.live() };
+    cx.install(Captured::of(Procedure(continuation)));
+    value
+}
+
+unsafe fn resume_finish(cx: &mut Cx, frame: Frame, _: Word) -> Word {
+    match frame.items()[0].as_native::<Stop>() {
+        Some(stop) => cx.request(Request::Finish(Box::new(stop.get().clone()))),
+        None => unreachable!("`leave_run` saved a stop"),
+    }
+}
+
+/// Runs one thunk of the innermost of the saved winders, outside that winder.
+unsafe fn resume_thunk<const THUNK: usize>(cx: &mut Cx, frame: Frame, _: Word) -> Word {
+    // SAFETY: `push_winding` saved the winders.
+    let [winders] = unsafe { frame.live() };
+    let [thunk, handlers, parameters] =
+        [THUNK, HANDLERS, PARAMETERS].map(|index| field(winders, index).unwrap_or(Word::NULL));
+    cx.registers.dynamic = Dynamic { winders: outer(winders), handlers, parameters };
+    cx.call(thunk, &[])
+}
+
+impl Cx {
+    /// Unwinds, and then calls `receiver` with the current continuation.
+    #[inline]
+    pub fn capture(&mut self, receiver: Word) -> Word {
+        self.request(Request::Capture { receiver })
+    }
+
+    /// Enters the extent of a `dynamic-wind` whose entry thunk has run.
+    pub fn wind(&mut self, entry: Word, exit: Word) {
+        let Dynamic { winders, handlers, parameters } = self.registers.dynamic;
+        let depth = Word::index(depth(winders) + 1);
+        let winder = self.vector(&[entry, exit, handlers, parameters, depth]);
+        self.registers.dynamic.winders = self.cons(winder.word(), winders);
+    }
+
+    /// Leaves the innermost extent, whose exit thunk is about to run.
+    pub fn unwind(&mut self) {
+        self.registers.dynamic.winders = outer(self.registers.dynamic.winders);
+    }
+
+    #[inline(always)]
+    pub(super) fn current_continuation(&mut self) -> Word {
+        let Dynamic { winders, handlers, parameters } = self.registers.dynamic;
+        let (frames, run) = (self.registers.continuation, Word::fixnum(self.runs.id as i64));
+        self.closure(invoke, &[frames, winders, handlers, parameters, run]).word()
+    }
+
+    #[inline(always)]
+    fn install(&mut self, captured: Captured) {
+        self.registers.continuation = captured.frames;
+        self.registers.dynamic = captured.dynamic;
+    }
+
+    #[inline(always)]
+    pub(super) fn throw(&mut self, continuation: Procedure, value: Word) -> Word {
+        let captured = Captured::of(continuation);
+        if captured.run != self.runs.id
+            || captured.dynamic.winders != self.registers.dynamic.winders
+        {
+            return self.throw_far(continuation, value);
+        }
+        self.install(captured);
+        value
+    }
+
+    #[inline(never)]
+    fn throw_far(&mut self, continuation: Procedure, value: Word) -> Word {
+        let captured = Captured::of(continuation);
+        if captured.run != self.runs.id {
+            let (continuation, value) = (self.root(continuation.word()), self.root(value));
+            return self.leave_run(Stop::Escape { continuation, value });
+        }
+        self.registers.continuation = Word::NULL;
+        self.push(resume_install, Site::NONE, &[continuation.word(), value]);
+        self.push_winding(captured.dynamic.winders);
+        Word::UNSPECIFIED
+    }
+
+    /// Runs the exit thunks of this run's winders, and then ends the run.
+    pub(super) fn leave_run(&mut self, stop: Stop) -> Word {
+        let stop = self.native(stop, 0, &[]).word();
+        self.registers.continuation = Word::NULL;
+        self.push(resume_finish, Site::NONE, &[stop]);
+        self.push_winding(self.runs.base_winders());
+        Word::UNSPECIFIED
+    }
+
+    /// Pushes a frame for each thunk on the way from the current winders to `target`.
+    fn push_winding(&mut self, mut target: Word) {
+        let mut current = self.registers.dynamic.winders;
+        let mut exits = Vec::new();
+        while current != target {
+            if depth(current) >= depth(target) {
+                exits.push(current);
+                current = outer(current);
+            } else {
+                self.push(resume_thunk::<ENTRY_THUNK>, Site::NONE, &[target]);
+                target = outer(target);
+            }
+        }
+        for &winders in exits.iter().rev() {
+            self.push(resume_thunk::<EXIT_THUNK>, Site::NONE, &[winders]);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The state of one Scheme world, its calling convention and its trampoline.
+//!
+//! Code runs on the native stack. To capture a continuation, collect garbage or raise, it records
+//! a request and returns [`Word::UNWIND`]; each native frame on the way out saves itself as a heap
+//! [`Frame`]; the trampoline serves the request and resumes the frames one at a time.
+
+mod backtrace;
+mod call;
+mod continuation;
+mod fault;
+mod frame;
+mod parameter;
+mod raise;
+mod settings;
+mod signals;
+mod symbols;
+mod trampoline;
+
+pub use backtrace::{Backtrace, SiteTable, TraceEntry};
+pub use call::{Arguments, Entry, RESERVED_ARGUMENTS, StaticProcedure};
+pub use fault::{Fault, FaultKind, Outcome, Problem, Stop};
+pub use frame::{Frame, Resume, Site};
+pub use parameter::Parameter;
+pub use settings::Settings;
+pub use signals::{Interrupter, Machine};
+pub use symbols::Symbols;
+
+use crate::heap::{Heap, Root};
+use crate::value::Word;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::any::{Any, TypeId};
+use std::ptr;
+use std::rc::Rc;
+
+/// The part of a continuation that is not in its frames.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Dynamic {
+    /// The active `dynamic-wind` calls, innermost first: see `continuation.rs`.
+    pub winders: Word,
+    /// The list of exception handlers, innermost first.
+    pub handlers: Word,
+    /// An association list from parameter objects to boxes.
+    pub parameters: Word,
+}
+
+/// Everything that the collector must find in a context, besides its roots and module slots.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Registers {
+    /// The heap frames below the native stack: a frame, or `()` at the end of a run.
+    pub continuation: Word,
+    pub dynamic: Dynamic,
+    /// The value that is on its way to the continuation.
+    pub value: Word,
+}
+
+/// A context: a heap with its globals and symbols. It lives in a [`Machine`].
+#[repr(C)]
+pub struct Cx {
+    /// The globals and constants of the program, when the context belongs to an executable.
+    pub(crate) program_slots: *mut Word,
+    arguments: Vec<Word>,
+    pub(crate) registers: Registers,
+    unwinding: frame::Unwinding,
+    pub heap: Heap,
+    pub symbols: Symbols,
+    pub(crate) settings: Settings,
+    runs: trampoline::Runs,
+    pub(crate) sites: backtrace::Sites,
+    /// The slots of each loaded module.
+    pub(crate) slot_runs: Vec<Box<[std::cell::Cell<Word>]>>,
+    cells: FxHashMap<Rc<str>, Root>,
+    instantiated: FxHashSet<Rc<str>>,
+    extensions: FxHashMap<TypeId, Rc<dyn Any>>,
+}
+
+impl Cx {
+    fn new(settings: Settings) -> Cx {
+        let dynamic = Dynamic { winders: Word::NULL, handlers: Word::NULL, parameters: Word::NULL };
+        Cx {
+            program_slots: ptr::null_mut(),
+            arguments: vec![Word::ZERO; RESERVED_ARGUMENTS],
+            registers: Registers { continuation: Word::NULL, dynamic, value: Word::ZERO },
+            unwinding: frame::Unwinding::default(),
+            heap: Heap::new(&settings),
+            symbols: Symbols::default(),
+            settings,
+            runs: trampoline::Runs::default(),
+            sites: backtrace::Sites::default(),
+            slot_runs: Vec::new(),
+            cells: FxHashMap::default(),
+            instantiated: FxHashSet::default(),
+            extensions: FxHashMap::default(),
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn set_heap_limit(&mut self, bytes: usize) {
+        self.settings.heap_bytes = bytes;
+    }
+
+    #[inline(always)]
+    pub fn dynamic(&mut self) -> &mut Dynamic {
+        &mut self.registers.dynamic
+    }
+
+    /// The location of the global variable with this key, unbound at first. Compiled modules and
+    /// the interpreter meet here, which makes them one world.
+    pub fn cell(&mut self, key: &str) -> Root {
+        if let Some(cell) = self.cells.get(key) {
+            return cell.clone();
+        }
+        let cell = self.root(Word::UNBOUND);
+        self.cells.insert(key.into(), cell.clone());
+        cell
+    }
+
+    /// Whether either engine has run the body of the unit with this key to its end.
+    pub fn is_instantiated(&self, key: &str) -> bool {
+        self.instantiated.contains(key)
+    }
+
+    pub fn mark_instantiated(&mut self, key: &str) {
+        self.instantiated.insert(key.into());
+    }
+
+    /// This context's instance of some part's state, made on first use. The context does not name
+    /// the parts, so a program links only those that it reaches.
+    pub fn extension<T: Default + 'static>(&mut self) -> Rc<T> {
+        self.existing_extension().unwrap_or_else(|| {
+            let state = Rc::new(T::default());
+            self.extensions.insert(TypeId::of::<T>(), state.clone());
+            state
+        })
+    }
+
+    pub fn existing_extension<T: 'static>(&self) -> Option<Rc<T>> {
+        self.extensions.get(&TypeId::of::<T>())?.clone().downcast().ok()
+    }
+
+    /// Every run of slots outside the heap that holds values.
+    pub(crate) fn root_slots(&mut self) -> Vec<*mut [Word]> {
+        let run = ptr::slice_from_raw_parts_mut::<Word>;
+        let registers = std::iter::once(&mut self.registers).chain(self.runs.suspended_registers());
+        registers
+            .map(|saved| run(ptr::from_mut(saved).cast(), size_of::<Registers>() / 8))
+            .chain(self.slot_runs.iter().map(|slots| run(slots.as_ptr() as *mut Word, slots.len())))
+            .chain(self.heap.roots.iter().map(|root| run(root.as_ptr(), 1)))
+            .inspect(|run| _ = run.expose_provenance())
+            .collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! Parameter objects: closures over a box and a converter.
+//!
+//! `parameterize` adds boxes to [`Dynamic::parameters`](super::Dynamic), which continuations
+//! capture, so leaving and re-entering its body runs no code.
+
+use super::{Cx, Fault};
+use crate::value::{Boxed, Procedure, Word};
+
+/// Marks a closure as a parameter. No other closure captures this word.
+const MARK: Word = Word(0x327);
+
+#[derive(Clone, Copy)]
+pub struct Parameter(Procedure);
+
+unsafe fn entry(cx: &mut Cx, this: Procedure, _: Word, _: Word, _: Word, count: usize) -> Word {
+    if count != 0 {
+        return cx.fail(Fault::wrong_count(count).by("parameter"));
+    }
+    Parameter(this).value(cx)
+}
+
+impl Parameter {
+    /// `value` has been converted already. `converter` is a procedure or `#f`.
+    pub fn new(cx: &mut Cx, value: Word, converter: Word) -> Parameter {
+        let location = cx.boxed(value);
+        Parameter(cx.closure(entry, &[MARK, location, converter]))
+    }
+
+    pub fn of(word: Word) -> Option<Parameter> {
+        word.as_procedure()
+            .filter(|procedure| procedure.items().first() == Some(&MARK))
+            .map(Parameter)
+    }
+
+    pub fn word(self) -> Word {
+        self.0.word()
+    }
+
+    pub fn converter(self) -> Word {
+        self.0.get(2)
+    }
+
+    /// The box that holds the value in the current dynamic extent.
+    #[inline]
+    pub fn location(self, cx: &Cx) -> Boxed {
+        let mut bindings = cx.registers.dynamic.parameters.list_items().filter_map(Word::as_pair);
+        let binding = bindings.find(|binding| binding.car() == self.word());
+        binding.and_then(|binding| binding.cdr().as_box()).unwrap_or(Boxed(self.0.get(1)))
+    }
+
+    #[inline]
+    pub fn value(self, cx: &Cx) -> Word {
+        self.location(cx).get()
+    }
+
+    /// `parameters` with this parameter bound to `value`, which has been converted already.
+    pub fn bind(self, cx: &mut Cx, value: Word, parameters: Word) -> Word {
+        // Dropping the binding that this one hides keeps the list short under deep recursion.
+        let is_other = |binding: &Word| binding.as_pair().is_some_and(|b| b.car() != self.word());
+        let mut rest = parameters.list_items();
+        let newer: Vec<Word> = rest.by_ref().take_while(is_other).collect();
+        let others = cx.list_onto(&newer, rest.tail);
+        let location = cx.boxed(value);
+        let binding = cx.cons(self.word(), location);
+        cx.cons(binding, others)
+    }
+}

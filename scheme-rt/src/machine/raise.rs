@@ -1,0 +1,65 @@
+//! Calling exception handlers.
+
+use super::trampoline::Request;
+use super::{Backtrace, Cx, Fault, Frame, Site, Stop};
+use crate::value::Word;
+
+unsafe fn resume_after_raise(cx: &mut Cx, frame: Frame, _: Word) -> Word {
+    let message = "the handler returned from a non-continuable exception";
+    cx.fail(Fault::condition("&non-continuable", &[], message, frame.items()).by("raise"))
+}
+
+unsafe fn resume_after_continuable(cx: &mut Cx, frame: Frame, value: Word) -> Word {
+    cx.registers.dynamic.handlers = frame.items()[0];
+    value
+}
+
+impl Cx {
+    /// Raises from the trampoline. `inner` holds the calls of a nested run that `object` ended.
+    pub(super) fn raise(&mut self, object: Word, inner: Option<Backtrace>) -> Word {
+        let Some(handlers) = self.registers.dynamic.handlers.as_pair() else {
+            return self.uncaught(object, inner);
+        };
+        self.registers.dynamic.handlers = handlers.cdr();
+        self.push(resume_after_raise, Site::NONE, &[object]);
+        self.call(handlers.car(), &[object])
+    }
+
+    /// Calls the current handler on the native stack, like [`Cx::call`].
+    pub fn raise_continuable(&mut self, object: Word) -> Word {
+        let Some(handlers) = self.registers.dynamic.handlers.as_pair() else {
+            return self.fail(Fault::raise(object));
+        };
+        // A long chain of handlers that are this procedure would never poll.
+        if self.must_yield() {
+            return self.on_trampoline(move |cx| Ok(cx.call_handler(handlers, object)));
+        }
+        self.call_handler(handlers, object)
+    }
+
+    fn call_handler(&mut self, handlers: crate::value::Pair, object: Word) -> Word {
+        self.registers.dynamic.handlers = handlers.cdr();
+        let value = self.call(handlers.car(), &[object]);
+        if value == Word::UNWIND {
+            return self.save(resume_after_continuable, Site::NONE, &[handlers.word()]);
+        }
+        self.registers.dynamic.handlers = handlers.word();
+        value
+    }
+
+    fn uncaught(&mut self, object: Word, inner: Option<Backtrace>) -> Word {
+        let mut backtrace = inner.unwrap_or_default();
+        let outer = self.backtrace();
+        if backtrace.omitted == 0 && backtrace.runs.len() < super::backtrace::SHOWN_RUNS {
+            backtrace.runs.extend(outer.runs);
+            backtrace.omitted = outer.omitted;
+        } else {
+            backtrace.omitted += outer.depth();
+        }
+        let stop = Stop::Raised { object: self.root(object), backtrace };
+        if self.runs.abandon_on_error && self.runs.is_outermost() {
+            return self.request(Request::Finish(Box::new(stop)));
+        }
+        self.leave_run(stop)
+    }
+}

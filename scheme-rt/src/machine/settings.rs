@@ -1,0 +1,87 @@
+//! The sizes and limits of a context.
+
+/// The sizes and limits of a context.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The most live data, continuation frames included.
+    pub heap_bytes: usize,
+    pub nursery_bytes: usize,
+    /// How much native stack Scheme calls use before their frames move to the heap.
+    pub native_stack_bytes: usize,
+    /// How deeply Rust and Scheme may call each other.
+    pub nested_runs: usize,
+    /// Collect often, and verify the heap each time.
+    pub stress: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            heap_bytes: 4 << 30,
+            nursery_bytes: 4 << 20,
+            native_stack_bytes: 256 << 10,
+            nested_runs: 10_000,
+            stress: false,
+        }
+    }
+}
+
+impl Settings {
+    /// A nursery and a stack so small that resume functions and the write barrier run constantly.
+    pub fn stress() -> Settings {
+        Settings {
+            nursery_bytes: 2 << 10,
+            native_stack_bytes: 256,
+            stress: true,
+            ..Self::default()
+        }
+    }
+
+    /// The settings of a whole process, from `SCM2RS_STRESS` and `SCM2RS_HEAP_LIMIT`.
+    pub fn from_environment() -> Result<Settings, String> {
+        let mut settings = match std::env::var_os("SCM2RS_STRESS") {
+            Some(value) if !value.is_empty() && value != "0" => Settings::stress(),
+            _ => Settings { native_stack_bytes: 2 << 20, ..Settings::default() },
+        };
+        if let Some(text) = std::env::var_os("SCM2RS_HEAP_LIMIT") {
+            settings.heap_bytes = text.to_str().and_then(parse_size).ok_or_else(|| {
+                format!("SCM2RS_HEAP_LIMIT is {text:?}, but must be a size such as 512M or 16G")
+            })?;
+        }
+        Ok(settings)
+    }
+}
+
+fn parse_size(text: &str) -> Option<usize> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
+        "" => 0,
+        "K" | "KB" | "KIB" => 10,
+        "M" | "MB" | "MIB" => 20,
+        "G" | "GB" | "GIB" => 30,
+        _ => return None,
+    };
+    digits.trim().parse::<usize>().ok()?.checked_mul(1 << shift)
+}
+
+/// A size as people write it.
+pub(super) fn describe_size(bytes: usize) -> String {
+    match [(30, "GiB"), (20, "MiB"), (10, "KiB")].iter().find(|(s, _)| bytes.trailing_zeros() >= *s)
+    {
+        Some((shift, unit)) => format!("{} {unit}", bytes >> shift),
+        None => format!("{bytes} bytes"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_binary_units() {
+        assert_eq!(parse_size("512M"), Some(512 << 20));
+        assert_eq!(parse_size("2 GiB"), Some(2 << 30));
+        assert_eq!(parse_size("lots"), None);
+        assert_eq!(describe_size(1536 << 20), "1536 MiB");
+    }
+}

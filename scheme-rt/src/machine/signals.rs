@@ -1,0 +1,190 @@
+//! The two limits that running code polls, and the owner that keeps them beside a context.
+//!
+//! Another thread may trip the limits, so they cannot be inside the `&mut Cx`. They sit just
+//! before it in one allocation, where compiled code reaches them with a single load.
+
+use super::{Cx, Settings};
+use std::cell::UnsafeCell;
+use std::marker::PhantomData;
+use std::mem::{ManuallyDrop, offset_of};
+use std::ops::{Deref, DerefMut};
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+#[derive(Default)]
+#[repr(C)]
+struct Signals {
+    interrupted: AtomicBool,
+    collection_due: AtomicBool,
+    stack_limit: AtomicUsize,
+    heap_limit: AtomicUsize,
+}
+
+impl Signals {
+    /// Makes every poll fail.
+    #[inline]
+    fn trip(&self) {
+        self.stack_limit.store(usize::MAX, Relaxed);
+        self.heap_limit.store(0, Relaxed);
+    }
+}
+
+#[repr(C)]
+struct Shell {
+    signals: Signals,
+    cx: UnsafeCell<ManuallyDrop<Cx>>,
+}
+
+// SAFETY: only the `Machine`, which is not `Send`, touches or drops `cx`.
+unsafe impl Send for Shell {}
+// SAFETY: as above.
+unsafe impl Sync for Shell {}
+
+/// Owns a context.
+pub struct Machine {
+    shell: Arc<Shell>,
+    _single_threaded: PhantomData<*mut Cx>,
+}
+
+impl Machine {
+    pub fn new(settings: Settings) -> Machine {
+        let cx = UnsafeCell::new(ManuallyDrop::new(Cx::new(settings)));
+        let shell = Arc::new(Shell { signals: Signals::default(), cx });
+        Arc::as_ptr(&shell).expose_provenance();
+        Machine { shell, _single_threaded: PhantomData }
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.shell.clone())
+    }
+}
+
+impl Default for Machine {
+    fn default() -> Machine {
+        Machine::new(Settings::default())
+    }
+}
+
+impl Deref for Machine {
+    type Target = Cx;
+
+    #[inline(always)]
+    fn deref(&self) -> &Cx {
+        // SAFETY: the machine is the context's only owner.
+        unsafe { &*self.shell.cx.get() }
+    }
+}
+
+impl DerefMut for Machine {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Cx {
+        // SAFETY: the machine is the context's only owner.
+        unsafe { &mut *self.shell.cx.get() }
+    }
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        // SAFETY: nothing reaches the context afterwards.
+        unsafe { ManuallyDrop::drop(&mut *self.shell.cx.get()) }
+    }
+}
+
+/// Stops a context's running code, from any thread or from a signal handler.
+#[derive(Clone)]
+pub struct Interrupter(Arc<Shell>);
+
+impl Interrupter {
+    /// Ends the current run, or else the next one, with [`Stop::Interrupted`](super::Stop).
+    pub fn interrupt(&self) {
+        let signals = &self.0.signals;
+        signals.interrupted.store(true, SeqCst);
+        std::sync::atomic::fence(SeqCst);
+        signals.trip();
+    }
+
+    /// Withdraws an interrupt that has not been served.
+    pub fn clear(&self) {
+        self.0.signals.interrupted.store(false, SeqCst);
+    }
+}
+
+#[inline(always)]
+pub(super) fn stack_pointer() -> usize {
+    let pointer: usize;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: reads one register.
+    unsafe {
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(pure, nomem, nostack, preserves_flags));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: reads one register.
+    unsafe {
+        std::arch::asm!("mov {}, sp", out(reg) pointer, options(pure, nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        let marker = 0_u8;
+        pointer = ptr::from_ref(std::hint::black_box(&marker)).addr();
+    }
+    pointer
+}
+
+impl Cx {
+    #[inline(always)]
+    fn signals(&self) -> &Signals {
+        let shell = ptr::from_ref(self).addr().wrapping_sub(offset_of!(Shell, cx));
+        // SAFETY: a context exists only inside a `Shell`, whose provenance `Machine::new` exposed.
+        unsafe { &*ptr::with_exposed_provenance::<Signals>(shell) }
+    }
+
+    /// Whether code that is about to call must first return to the trampoline: the native stack
+    /// is used up, a collection is due or an interrupt waits.
+    #[inline(always)]
+    pub fn must_yield(&self) -> bool {
+        stack_pointer() < self.signals().stack_limit.load(Relaxed)
+    }
+
+    /// The same for code that is about to loop or allocate. It ignores the native stack.
+    #[inline(always)]
+    pub fn must_collect(&self) -> bool {
+        self.heap.next > self.signals().heap_limit.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn request_collection(&self) {
+        self.signals().collection_due.store(true, Relaxed);
+        self.signals().trip();
+    }
+
+    /// Whether an interrupt waits. A primitive that may run for long polls this.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.signals().interrupted.load(Relaxed)
+    }
+
+    pub(super) fn take_interrupt(&self) -> bool {
+        self.is_interrupted() && self.signals().interrupted.swap(false, SeqCst)
+    }
+
+    pub(super) fn take_collection_request(&self) -> bool {
+        let requested = self.signals().collection_due.load(Relaxed);
+        self.signals().collection_due.store(false, Relaxed);
+        requested || self.heap.next > self.heap.nursery_end()
+    }
+
+    /// Sets the limits for running, unless something waits to be served.
+    #[inline]
+    pub(super) fn arm(&self, stack_limit: usize) {
+        let signals = self.signals();
+        signals.stack_limit.store(stack_limit, Relaxed);
+        signals.heap_limit.store(self.heap.nursery_end(), Relaxed);
+        // Without the fence, these stores could hide an interrupt's.
+        std::sync::atomic::fence(SeqCst);
+        if signals.interrupted.load(Relaxed) || signals.collection_due.load(Relaxed) {
+            signals.trip();
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The loop that resumes heap frames and serves requests. Only here does the collector run.
+
+use super::settings::describe_size;
+use super::signals::stack_pointer;
+use super::{Backtrace, Cx, Fault, FaultKind, Frame, Outcome, Registers, Stop};
+use crate::value::{Procedure, Word};
+use std::mem;
+
+/// Native stack that is kept for primitives and for the frame that crosses the limit.
+const STACK_RESERVE: usize = 128 << 10;
+/// A run that would start with less native stack than twice the reserve gets a new segment.
+const STACK_SEGMENT: usize = 2 << 20;
+/// A heap that overflows with this many frames is blamed on recursion.
+const RUNAWAY_DEPTH: usize = 100_000;
+
+type Task = Box<dyn FnOnce(&mut Cx) -> Outcome<Word>>;
+
+/// Why the native stack is unwinding.
+pub(super) enum Request {
+    /// Only to empty it, or to serve the signals.
+    Yield,
+    Capture {
+        receiver: Word,
+    },
+    Throw {
+        continuation: Procedure,
+        value: Word,
+    },
+    Fail(Fault),
+    Task(Task),
+    /// To end the run, whose `dynamic-wind` exits have been dealt with.
+    Finish(Box<Stop>),
+}
+
+/// A run that waits for Rust code, which started another.
+struct Suspended {
+    registers: Registers,
+    id: u64,
+    stack_limit: usize,
+}
+
+/// The nest of calls to [`Cx::run`].
+#[derive(Default)]
+pub(super) struct Runs {
+    suspended: Vec<Suspended>,
+    /// Zero for every outermost run, so that one can re-enter the continuations of another.
+    pub id: u64,
+    last_id: u64,
+    yields: u64,
+    stack_limit: usize,
+    /// Whether an uncaught error leaves at once, without running `dynamic-wind` exits.
+    pub abandon_on_error: bool,
+}
+
+impl Runs {
+    pub fn suspended_registers(&mut self) -> impl Iterator<Item = &mut Registers> {
+        self.suspended.iter_mut().map(|run| &mut run.registers)
+    }
+
+    /// Whether `id` names a run that waits for the current one.
+    pub fn encloses(&self, id: u64) -> bool {
+        self.suspended.iter().skip(1).any(|run| run.id == id)
+    }
+
+    pub fn is_outermost(&self) -> bool {
+        self.suspended.len() == 1
+    }
+
+    /// The `dynamic-wind` calls that were active when the current run began.
+    pub fn base_winders(&self) -> Word {
+        self.suspended.last().map_or(Word::NULL, |run| run.registers.dynamic.winders)
+    }
+}
+
+impl Cx {
+    /// Calls a procedure and runs it to its end. It sees the current parameters, but no handlers.
+    ///
+    /// The collector may run: afterwards only roots and the result are valid. So no Scheme frame
+    /// may be on the native stack, and a primitive must go through [`Cx::on_trampoline`] first.
+    pub fn run(&mut self, procedure: Word, arguments: &[Word]) -> Result<Word, Stop> {
+        let room = stacker::remaining_stack().unwrap_or(2 * STACK_RESERVE);
+        if room < 2 * STACK_RESERVE {
+            return stacker::grow(STACK_SEGMENT, || self.run(procedure, arguments));
+        }
+        let runs = &mut self.runs;
+        if runs.suspended.len() >= self.settings.nested_runs {
+            let limit = self.settings.nested_runs;
+            let message =
+                format!("calls between Rust and Scheme passed the nesting limit of {limit}");
+            return Err(Stop::Limit { message, backtrace: Backtrace::default() });
+        }
+        let outer =
+            Suspended { registers: self.registers, id: runs.id, stack_limit: runs.stack_limit };
+        runs.suspended.push(outer);
+        if !runs.is_outermost() {
+            runs.last_id += 1;
+            runs.id = runs.last_id;
+        }
+        runs.stack_limit =
+            stack_pointer() - self.settings.native_stack_bytes.min(room - STACK_RESERVE);
+        self.registers.continuation = Word::NULL;
+        self.registers.dynamic.handlers = Word::NULL;
+        self.arm(self.runs.stack_limit);
+
+        let first = self.call(procedure, arguments);
+        let result = self.drive(first);
+
+        if let Some(outer) = self.runs.suspended.pop() {
+            (self.registers, self.runs.id) = (outer.registers, outer.id);
+            self.runs.stack_limit = outer.stack_limit;
+            if !self.runs.suspended.is_empty() {
+                self.arm(outer.stack_limit);
+            }
+        }
+        result
+    }
+
+    /// Makes uncaught errors in outermost runs skip `dynamic-wind` exits, as a program's do.
+    pub fn abandon_on_error(&mut self) {
+        self.runs.abandon_on_error = true;
+    }
+
+    /// Runs `task` once the native stack has unwound, and gives its result to the continuation.
+    /// The caller returns the word that this returns.
+    ///
+    /// No collection comes before the task, so it may capture words. It may use [`Cx::run`] and
+    /// [`Cx::push`], and may end with a tail call by returning what [`Cx::call`] returns.
+    /// It must not panic.
+    pub fn on_trampoline(&mut self, task: impl FnOnce(&mut Cx) -> Outcome<Word> + 'static) -> Word {
+        self.request(Request::Task(Box::new(task)))
+    }
+
+    /// Starts unwinding for a fault. The caller returns the word that this returns.
+    #[cold]
+    #[inline(never)]
+    pub fn fail(&mut self, fault: Fault) -> Word {
+        self.request(Request::Fail(fault))
+    }
+
+    #[inline(always)]
+    pub(super) fn request(&mut self, request: Request) -> Word {
+        // The trampoline took the last request, so there is nothing to drop.
+        mem::forget(mem::replace(&mut self.unwinding.request, request));
+        Word::UNWIND
+    }
+
+    fn drive(&mut self, mut value: Word) -> Result<Word, Stop> {
+        loop {
+            while value != Word::UNWIND {
+                if self.must_collect() {
+                    value = self.serve_signals(value)?;
+                }
+                let Some(frame) = Frame::of(self.registers.continuation) else { return Ok(value) };
+                self.registers.continuation = frame.next();
+                // SAFETY: a frame's resume function is the one that it was saved for.
+                value = unsafe { frame.resume()(self, frame, value) };
+            }
+            self.link_saved_frames();
+            value = match mem::replace(&mut self.unwinding.request, Request::Yield) {
+                Request::Yield => self.serve_yield()?,
+                Request::Capture { receiver } => {
+                    let continuation = self.current_continuation();
+                    self.call(receiver, &[continuation])
+                }
+                Request::Throw { continuation, value } => self.throw(continuation, value),
+                Request::Fail(fault) => self.serve_fault(fault)?,
+                Request::Task(task) => task(self).unwrap_or_else(|fault| self.fail(fault)),
+                Request::Finish(stop) => return Err(*stop),
+            };
+        }
+    }
+
+    fn serve_yield(&mut self) -> Result<Word, Stop> {
+        self.serve_signals(Word::UNSPECIFIED)?;
+        // One frame can be larger than the stress mode's budget, and would yield for ever. So
+        // the budget cycles through sizes, which also varies the places that yield.
+        if self.settings.stress {
+            self.runs.yields += 1;
+            let extra =
+                self.settings.native_stack_bytes << self.runs.yields.trailing_zeros().min(8);
+            self.arm(self.runs.stack_limit - extra);
+        }
+        Ok(Word::UNSPECIFIED)
+    }
+
+    #[inline(never)]
+    fn serve_signals(&mut self, value: Word) -> Result<Word, Stop> {
+        if self.take_interrupt() {
+            return Err(Stop::Interrupted);
+        }
+        self.registers.value = value;
+        // SAFETY: the native stack has unwound, and the one word in use is in a register.
+        if self.take_collection_request() && !unsafe { self.collect() } {
+            return Err(self.heap_exhausted());
+        }
+        self.arm(self.runs.stack_limit);
+        Ok(mem::replace(&mut self.registers.value, Word::ZERO))
+    }
+
+    #[cold]
+    fn heap_exhausted(&self) -> Stop {
+        let backtrace = self.backtrace();
+        let limit = describe_size(self.settings.heap_bytes);
+        let message = match backtrace.depth() {
+            depth @ RUNAWAY_DEPTH.. => {
+                format!("recursion {depth} calls deep passed the heap limit of {limit}")
+            }
+            _ => format!("live data passed the heap limit of {limit}"),
+        };
+        Stop::Limit { message, backtrace }
+    }
+
+    #[cold]
+    fn serve_fault(&mut self, fault: Fault) -> Result<Word, Stop> {
+        Ok(match *fault.0 {
+            FaultKind::Problem(problem) => {
+                let condition = crate::condition::from_problem(self, problem);
+                self.raise(condition, None)
+            }
+            FaultKind::Raise(object) => self.raise(object, None),
+            FaultKind::Stop(stop) => return self.serve_stop(stop),
+        })
+    }
+
+    /// Carries on what ended a nested run, or ends this one.
+    fn serve_stop(&mut self, stop: Stop) -> Result<Word, Stop> {
+        match stop {
+            Stop::Raised { object, backtrace } => Ok(self.raise(object.get(), Some(backtrace))),
+            Stop::Escape { continuation, value } => {
+                Ok(self.call(continuation.get(), &[value.get()]))
+            }
+            Stop::Exit { unwind: true, .. } => Ok(self.leave_run(stop)),
+            Stop::Exit { .. } | Stop::Interrupted | Stop::Limit { .. } => Err(stop),
+        }
+    }
+}

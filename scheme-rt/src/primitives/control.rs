@@ -1,0 +1,115 @@
+//! Application, continuations, multiple values and the dynamic state.
+
+use super::{Argument, List, Rest, primitives};
+use crate::machine::{Cx, Fault, Outcome, Parameter};
+use crate::value::{Procedure, Str, Word};
+
+primitives! {
+    "procedure?" => is_procedure, Pure;
+    "apply" => apply, Calls;
+    "call-with-current-continuation" => call_cc, Calls;
+    "values" => values, Reads;
+    "%apply-values" => apply_values, Calls;
+    "raise" => raise, Raises;
+    "raise-continuable" => raise_continuable, Calls;
+    "%handlers" => handlers, Reads;
+    "%set-handlers!" => set_handlers, Writes;
+    "%wind!" => wind, Writes;
+    "%unwind!" => unwind, Writes;
+    "%make-parameter" => make_parameter, Reads;
+    "%parameter-converter" => parameter_converter, Reads;
+    "%parameters" => parameters, Reads;
+    "%bind-parameter" => bind_parameter, Reads;
+    "%set-parameters!" => set_parameters, Writes;
+    "%instantiated?" => is_instantiated, Reads;
+    "%mark-instantiated!" => mark_instantiated, Writes;
+}
+
+fn is_procedure(_: &mut Cx, value: Word) -> bool {
+    value.as_procedure().is_some()
+}
+
+fn apply(cx: &mut Cx, callee: Procedure, first: Word, others: Rest) -> Outcome<Word> {
+    // The leading arguments move down one place, over the callee.
+    let (leading, last) = (others.len(), others.last().copied().unwrap_or(first));
+    let list = List::check(last)?;
+    let count = leading + list.length;
+    let buffer = cx.argument_buffer(count);
+    buffer.copy_within(1..=leading, 0);
+    buffer[leading..count].iter_mut().zip(list.items()).for_each(|(slot, item)| *slot = item);
+    let first = [buffer[0], buffer[1], buffer[2]];
+    // A nest of `apply`s would otherwise recurse without a poll.
+    if cx.must_yield() {
+        let arguments = cx.argument_buffer(count)[..count].to_vec();
+        return Ok(cx.on_trampoline(move |cx| Ok(cx.call(callee.word(), &arguments))));
+    }
+    Ok(cx.call_prepared(callee.word(), first, count))
+}
+
+fn call_cc(cx: &mut Cx, receiver: Procedure) -> Word {
+    cx.capture(receiver.word())
+}
+
+fn values(cx: &mut Cx, values: Rest) -> Word {
+    cx.values(&values)
+}
+
+/// Calls `consumer` with the values that one returned word stands for.
+fn apply_values(cx: &mut Cx, consumer: Word, returned: Word) -> Word {
+    match returned.as_values() {
+        Some(values) => cx.call(consumer, values.items()),
+        None => cx.call(consumer, &[returned]),
+    }
+}
+
+fn raise(_: &mut Cx, object: Word) -> Outcome<Word> {
+    Err(Fault::raise(object))
+}
+
+fn raise_continuable(cx: &mut Cx, object: Word) -> Word {
+    cx.raise_continuable(object)
+}
+
+fn handlers(cx: &mut Cx) -> Word {
+    cx.dynamic().handlers
+}
+
+fn set_handlers(cx: &mut Cx, handlers: Word) {
+    cx.dynamic().handlers = handlers;
+}
+
+fn wind(cx: &mut Cx, entry: Word, exit: Word) {
+    cx.wind(entry, exit);
+}
+
+fn unwind(cx: &mut Cx) {
+    cx.unwind();
+}
+
+fn make_parameter(cx: &mut Cx, value: Word, converter: Word) -> Parameter {
+    Parameter::new(cx, value, converter)
+}
+
+fn parameter_converter(_: &mut Cx, parameter: Word) -> Outcome<Word> {
+    Parameter::check(parameter).map(Parameter::converter).map_err(|fault| fault.by("parameterize"))
+}
+
+fn parameters(cx: &mut Cx) -> Word {
+    cx.dynamic().parameters
+}
+
+fn bind_parameter(cx: &mut Cx, parameter: Parameter, value: Word, parameters: Word) -> Word {
+    parameter.bind(cx, value, parameters)
+}
+
+fn set_parameters(cx: &mut Cx, parameters: Word) {
+    cx.dynamic().parameters = parameters;
+}
+
+fn is_instantiated(cx: &mut Cx, key: Str) -> bool {
+    cx.is_instantiated(&key.text())
+}
+
+fn mark_instantiated(cx: &mut Cx, key: Str) {
+    cx.mark_instantiated(&key.text());
+}

@@ -1,0 +1,3 @@
+//! Primitives.
+
+pub static TABLES: &[&[&super::Primitive]] = &[];

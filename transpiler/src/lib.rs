@@ -1,0 +1,4 @@
+//! Compiles R6RS and R7RS Scheme to Rust.
+
+#[doc(hidden)]
+pub mod compiler;
