@@ -1,1 +1,27 @@
-//! The number.
+//! The numeric tower.
+//!
+//! On the heap a number is a fixnum, bignum, ratnum, flonum or compnum, always in its simplest
+//! form, and the two parts of a compnum have the same exactness. Operations try fixnums and flonums
+//! first. Otherwise they work on [`Int`], [`Ratio`], [`Real`] and [`Number`], which borrow bignums
+//! from the heap and own their intermediate results, so a long computation leaves no garbage.
+
+mod arithmetic;
+mod compare;
+mod complex;
+mod format;
+mod gcd;
+mod int;
+mod limit;
+mod parse;
+mod ratio;
+mod tower;
+
+pub use arithmetic::{Operator, add, divide, division_by_zero, multiply, subtract};
+pub use compare::{compare, equal, eqv, hash};
+pub use complex::Complex;
+pub use format::{format, format_with_precision};
+pub use int::{Int, Rounding};
+pub use limit::SizeLimit;
+pub use parse::parse;
+pub use ratio::Ratio;
+pub use tower::{Number, Real};

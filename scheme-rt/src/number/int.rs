@@ -1,0 +1,306 @@
+//! Exact integers of any size.
+
+use crate::machine::{Cx, Outcome};
+use crate::primitives::{Argument, Returned};
+use crate::value::Word;
+use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Not, Shl, Shr, Sub};
+
+/// An exact integer. It is `Small` whenever it fits.
+#[derive(Clone, Debug)]
+pub enum Int {
+    Small(i64),
+    /// A bignum object, and the value that it owns.
+    Heap(Word, &'static BigInt),
+    Owned(BigInt),
+}
+
+/// How a quotient becomes an integer.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Rounding {
+    Truncate,
+    Floor,
+    /// The remainder is never negative.
+    Euclidean,
+    /// The remainder is at least minus half the divisor's magnitude, and below plus half.
+    Centered,
+}
+
+impl Rounding {
+    /// Divides integers narrow enough that nothing overflows. The divisor is not zero.
+    #[inline(always)]
+    pub fn divide(self, n: i64, d: i64) -> (i64, i64) {
+        let (q, r) = (n / d, n % d);
+        match self {
+            Rounding::Floor if r != 0 && (r < 0) != (d < 0) => (q - 1, r + d),
+            Rounding::Euclidean if r < 0 => (q - d.signum(), r + d.abs()),
+            Rounding::Centered if 2 * r < -d.abs() => (q - d.signum(), r + d.abs()),
+            Rounding::Centered if 2 * r >= d.abs() => (q + d.signum(), r - d.abs()),
+            _ => (q, r),
+        }
+    }
+}
+
+impl Int {
+    pub const ZERO: Int = Int::Small(0);
+    pub const ONE: Int = Int::Small(1);
+
+    /// Allocates nothing, since num-bigint keeps a single digit inline.
+    #[inline]
+    pub fn big(&self) -> Cow<'_, BigInt> {
+        match self {
+            Int::Small(n) => Cow::Owned(BigInt::from(*n)),
+            Int::Heap(_, n) => Cow::Borrowed(n),
+            Int::Owned(n) => Cow::Borrowed(n),
+        }
+    }
+
+    #[inline]
+    pub fn small(&self) -> Option<i64> {
+        if let Int::Small(n) = self { Some(*n) } else { None }
+    }
+
+    #[inline]
+    pub fn store(self, cx: &mut Cx) -> Word {
+        match self {
+            Int::Small(n) => cx.integer(n),
+            Int::Heap(word, _) => word,
+            Int::Owned(n) => cx.big_integer(n),
+        }
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Int::Small(0))
+    }
+
+    #[inline]
+    pub fn is_one(&self) -> bool {
+        matches!(self, Int::Small(1))
+    }
+
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        self.small().map_or_else(|| self.big().sign() == Sign::Minus, |n| n < 0)
+    }
+
+    pub fn is_odd(&self) -> bool {
+        self.big().is_odd()
+    }
+
+    /// The length of the magnitude.
+    #[inline]
+    pub fn bits(&self) -> u64 {
+        match self {
+            Int::Small(n) => (u64::BITS - n.unsigned_abs().leading_zeros()).into(),
+            _ => self.big().bits(),
+        }
+    }
+
+    pub fn trailing_zeros(&self) -> Option<u64> {
+        self.big().trailing_zeros()
+    }
+
+    pub fn abs(&self) -> Int {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The truncated quotient. The divisor is not zero.
+    #[inline]
+    pub fn quotient(&self, divisor: &Int) -> Int {
+        match (self, divisor) {
+            (_, Int::Small(1)) => self.clone(),
+            (Int::Small(n), Int::Small(d)) if *d != -1 => Int::Small(n / d),
+            _ => (&*self.big() / &*divisor.big()).into(),
+        }
+    }
+
+    /// The quotient and the remainder. The divisor is not zero.
+    pub fn divide(&self, divisor: &Int, rounding: Rounding) -> (Int, Int) {
+        if let (Some(n), Some(d)) = (self.small(), divisor.small())
+            && (n.unsigned_abs() | d.unsigned_abs()) < 1 << 62
+        {
+            let (q, r) = rounding.divide(n, d);
+            return (Int::Small(q), Int::Small(r));
+        }
+        let (q, r) = self.big().div_rem(&divisor.big());
+        let (q, r) = (Int::from(q), Int::from(r));
+        let away_from_zero = match rounding {
+            Rounding::Truncate => false,
+            Rounding::Floor => !r.is_zero() && r.is_negative() != divisor.is_negative(),
+            Rounding::Euclidean => r.is_negative(),
+            Rounding::Centered => match (&r.abs() << 1).cmp(&divisor.abs()) {
+                Ordering::Equal => !r.is_negative(),
+                order => order.is_gt(),
+            },
+        };
+        match (away_from_zero, r.is_negative() == divisor.is_negative()) {
+            (false, _) => (q, r),
+            (true, true) => (&q + &Int::ONE, &r - divisor),
+            (true, false) => (&q - &Int::ONE, &r + divisor),
+        }
+    }
+
+    /// The nearest flonum.
+    #[inline]
+    pub fn to_f64(&self) -> f64 {
+        self.small().map_or_else(|| self.scaled_to_f64(0, false), |n| n as f64)
+    }
+
+    /// The flonum nearest to `self` times 2^`exponent`. With `sticky`, the true magnitude is a
+    /// little greater, and `self` has at least 55 bits.
+    pub(super) fn scaled_to_f64(&self, exponent: i64, sticky: bool) -> f64 {
+        const LEAST_EXPONENT: i64 = -1074;
+        const GREATEST_EXPONENT: i64 = 971;
+        let (big, bits) = (self.big(), self.bits() as i64);
+        let unit = (bits + exponent - i64::from(f64::MANTISSA_DIGITS)).max(LEAST_EXPONENT);
+        let dropped = unit - exponent;
+        let magnitude = if unit > GREATEST_EXPONENT {
+            f64::INFINITY
+        } else {
+            let low_digit = |n: BigUint| n.iter_u64_digits().next().unwrap_or(0);
+            let significand = if dropped <= 0 {
+                low_digit(big.magnitude() << -dropped)
+            } else {
+                let halves = low_digit(big.magnitude() >> (dropped - 1));
+                let sticky = sticky || big.trailing_zeros() < Some(dropped as u64 - 1);
+                (halves >> 1) + u64::from(halves & 1 == 1 && (sticky || halves & 2 == 2))
+            };
+            // The hidden bit, and any carry out of it, add to the exponent field.
+            f64::from_bits((((unit - LEAST_EXPONENT) as u64) << 52) + significand)
+        };
+        if self.is_negative() { -magnitude } else { magnitude }
+    }
+}
+
+impl From<BigInt> for Int {
+    #[inline]
+    fn from(n: BigInt) -> Int {
+        i64::try_from(&n).map_or(Int::Owned(n), Int::Small)
+    }
+}
+
+impl From<BigUint> for Int {
+    fn from(n: BigUint) -> Int {
+        BigInt::from(n).into()
+    }
+}
+
+impl Argument for Int {
+    const EXPECTED: &'static str = "an exact integer";
+
+    #[inline]
+    fn from_word(word: Word) -> Option<Int> {
+        if let Some(n) = word.as_fixnum() {
+            return Some(Int::Small(n));
+        }
+        let n = word.as_bignum()?;
+        Some(i64::try_from(n).map_or(Int::Heap(word, n), Int::Small))
+    }
+}
+
+impl Returned for Int {
+    #[inline]
+    fn into_word(self, cx: &mut Cx) -> Outcome<Word> {
+        Ok(self.store(cx))
+    }
+}
+
+macro_rules! operators {
+    ($($trait:ident $method:ident $small:expr;)+) => {$(
+        impl $trait for &Int {
+            type Output = Int;
+
+            #[inline]
+            fn $method(self, other: &Int) -> Int {
+                #[inline(never)]
+                fn big(a: &Int, b: &Int) -> Int {
+                    (&*a.big()).$method(&*b.big()).into()
+                }
+                match self.small().zip(other.small()).and_then(|(a, b)| $small(a, b)) {
+                    Some(n) => Int::Small(n),
+                    None => big(self, other),
+                }
+            }
+        }
+    )+};
+}
+
+operators! {
+    Add add i64::checked_add;
+    Sub sub i64::checked_sub;
+    Mul mul i64::checked_mul;
+    BitAnd bitand |a, b| Some(a & b);
+    BitOr bitor |a, b| Some(a | b);
+    BitXor bitxor |a, b| Some(a ^ b);
+}
+
+impl Neg for &Int {
+    type Output = Int;
+
+    fn neg(self) -> Int {
+        &Int::ZERO - self
+    }
+}
+
+impl Not for &Int {
+    type Output = Int;
+
+    fn not(self) -> Int {
+        &Int::Small(-1) - self
+    }
+}
+
+impl Shl<u64> for &Int {
+    type Output = Int;
+
+    #[inline]
+    fn shl(self, count: u64) -> Int {
+        match *self {
+            Int::Small(0) => Int::ZERO,
+            Int::Small(n) if count < 64 && n << count >> count == n => Int::Small(n << count),
+            _ => (&*self.big() << count).into(),
+        }
+    }
+}
+
+impl Shr<u64> for &Int {
+    type Output = Int;
+
+    #[inline]
+    fn shr(self, count: u64) -> Int {
+        match self {
+            Int::Small(n) => Int::Small(n >> count.min(63)),
+            _ => (&*self.big() >> count).into(),
+        }
+    }
+}
+
+impl Ord for Int {
+    #[inline]
+    fn cmp(&self, other: &Int) -> Ordering {
+        match (self, other) {
+            (Int::Small(a), Int::Small(b)) => a.cmp(b),
+            _ => self.big().cmp(&other.big()),
+        }
+    }
+}
+
+impl PartialOrd for Int {
+    #[inline]
+    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Int {
+    #[inline]
+    fn eq(&self, other: &Int) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Int {}
