@@ -18,32 +18,6 @@ pub enum Int {
     Owned(BigInt),
 }
 
-/// How a quotient becomes an integer.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Rounding {
-    Truncate,
-    Floor,
-    /// The remainder is never negative.
-    Euclidean,
-    /// The remainder is at least minus half the divisor's magnitude, and below plus half.
-    Centered,
-}
-
-impl Rounding {
-    /// Divides integers narrow enough that nothing overflows. The divisor is not zero.
-    #[inline(always)]
-    pub fn divide(self, n: i64, d: i64) -> (i64, i64) {
-        let (q, r) = (n / d, n % d);
-        match self {
-            Rounding::Floor if r != 0 && (r < 0) != (d < 0) => (q - 1, r + d),
-            Rounding::Euclidean if r < 0 => (q - d.signum(), r + d.abs()),
-            Rounding::Centered if 2 * r < -d.abs() => (q - d.signum(), r + d.abs()),
-            Rounding::Centered if 2 * r >= d.abs() => (q + d.signum(), r - d.abs()),
-            _ => (q, r),
-        }
-    }
-}
-
 impl Int {
     pub const ZERO: Int = Int::Small(0);
     pub const ONE: Int = Int::Small(1);
@@ -106,42 +80,6 @@ impl Int {
 
     pub fn abs(&self) -> Int {
         if self.is_negative() { -self } else { self.clone() }
-    }
-
-    /// The truncated quotient. The divisor is not zero.
-    #[inline]
-    pub fn quotient(&self, divisor: &Int) -> Int {
-        match (self, divisor) {
-            (_, Int::Small(1)) => self.clone(),
-            (Int::Small(n), Int::Small(d)) if *d != -1 => Int::Small(n / d),
-            _ => (&*self.big() / &*divisor.big()).into(),
-        }
-    }
-
-    /// The quotient and the remainder. The divisor is not zero.
-    pub fn divide(&self, divisor: &Int, rounding: Rounding) -> (Int, Int) {
-        if let (Some(n), Some(d)) = (self.small(), divisor.small())
-            && (n.unsigned_abs() | d.unsigned_abs()) < 1 << 62
-        {
-            let (q, r) = rounding.divide(n, d);
-            return (Int::Small(q), Int::Small(r));
-        }
-        let (q, r) = self.big().div_rem(&divisor.big());
-        let (q, r) = (Int::from(q), Int::from(r));
-        let away_from_zero = match rounding {
-            Rounding::Truncate => false,
-            Rounding::Floor => !r.is_zero() && r.is_negative() != divisor.is_negative(),
-            Rounding::Euclidean => r.is_negative(),
-            Rounding::Centered => match (&r.abs() << 1).cmp(&divisor.abs()) {
-                Ordering::Equal => !r.is_negative(),
-                order => order.is_gt(),
-            },
-        };
-        match (away_from_zero, r.is_negative() == divisor.is_negative()) {
-            (false, _) => (q, r),
-            (true, true) => (&q + &Int::ONE, &r - divisor),
-            (true, false) => (&q - &Int::ONE, &r + divisor),
-        }
     }
 
     /// The nearest flonum.

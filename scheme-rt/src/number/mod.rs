@@ -8,19 +8,24 @@
 mod arithmetic;
 mod compare;
 mod complex;
+mod division;
 mod format;
 mod gcd;
 mod int;
 mod limit;
 mod parse;
+mod power;
 mod ratio;
+mod root;
 mod tower;
+mod transcendental;
 
 pub use arithmetic::{Operator, add, divide, division_by_zero, multiply, subtract};
 pub use compare::{compare, equal, eqv, hash};
 pub use complex::Complex;
+pub use division::Rounding;
 pub use format::{format, format_with_precision};
-pub use int::{Int, Rounding};
+pub use int::Int;
 pub use limit::SizeLimit;
 pub use parse::parse;
 pub use ratio::Ratio;

@@ -1,0 +1,122 @@
+//! Exponentials, logarithms and trigonometry on any number.
+
+use super::{Complex, Int, Number, Ratio, Real};
+use std::f64::consts::LN_2;
+
+impl Number {
+    /// Applies a function that takes reals to reals, and an exact zero to `at_zero`.
+    fn entire(
+        &self,
+        at_zero: Int,
+        real: fn(f64) -> f64,
+        complex: fn(Complex) -> Complex,
+    ) -> Number {
+        match self {
+            _ if self.is_exact_zero() => at_zero.into(),
+            Number::Real(x) => real(x.to_f64()).into(),
+            _ => complex(self.to_complex()).into(),
+        }
+    }
+
+    pub fn exp(&self) -> Number {
+        self.entire(Int::ONE, f64::exp, Complex::exp)
+    }
+
+    pub fn sin(&self) -> Number {
+        self.entire(Int::ZERO, f64::sin, Complex::sin)
+    }
+
+    pub fn cos(&self) -> Number {
+        self.entire(Int::ONE, f64::cos, Complex::cos)
+    }
+
+    pub fn tan(&self) -> Number {
+        self.entire(Int::ZERO, f64::tan, Complex::tan)
+    }
+
+    /// Applies a function that is real from -1 to 1. Beyond, the reports' formulas take the lower
+    /// side of the cut on the right and the upper side on the left.
+    fn arc(&self, real: fn(f64) -> f64, complex: fn(Complex) -> Complex) -> Number {
+        let z = self.to_complex();
+        match self {
+            Number::Real(_) if z.re.abs() > 1.0 => {
+                complex(Complex::new(z.re, 0.0_f64.copysign(-z.re))).into()
+            }
+            Number::Real(_) => real(z.re).into(),
+            _ => complex(z).into(),
+        }
+    }
+
+    pub fn asin(&self) -> Number {
+        if self.is_exact_zero() { Int::ZERO.into() } else { self.arc(f64::asin, Complex::asin) }
+    }
+
+    pub fn acos(&self) -> Number {
+        if self.is_exact_one() { Int::ZERO.into() } else { self.arc(f64::acos, Complex::acos) }
+    }
+
+    /// `None` at the poles, `+i` and `-i`.
+    pub fn atan(&self) -> Option<Number> {
+        match self {
+            Number::ExactComplex(re, im) if re.is_zero() => {
+                let z = Complex::new(0.0_f64.copysign(im.to_f64()), im.to_f64());
+                (im.abs() != Ratio::ONE).then(|| z.atan().into())
+            }
+            _ => Some(self.entire(Int::ZERO, f64::atan, Complex::atan)),
+        }
+    }
+
+    fn is_exact_one(&self) -> bool {
+        matches!(self, Number::Real(Real::Exact(ratio)) if *ratio == Ratio::ONE)
+    }
+
+    /// The natural logarithm.
+    pub fn logarithm(&self) -> Number {
+        match self {
+            _ if self.is_exact_one() => Int::ZERO.into(),
+            Number::Real(real) => {
+                Number::rectangular(Real::Inexact(real_logarithm(&real.abs())), self.angle())
+            }
+            Number::ExactComplex(re, im) => {
+                let norm = Real::Exact(&(re * re) + &(im * im));
+                Complex::new(real_logarithm(&norm) / 2.0, self.angle().to_f64()).into()
+            }
+            Number::InexactComplex(z) => z.ln().into(),
+        }
+    }
+
+    pub fn angle(&self) -> Real {
+        match self {
+            Number::Real(Real::Inexact(x)) if x.is_nan() => Real::ZERO,
+            _ => {
+                let (re, im) = self.clone().into_parts();
+                im.atan2(&re)
+            }
+        }
+    }
+}
+
+impl Real {
+    /// The angle of the point (`x`, `self`).
+    pub fn atan2(&self, x: &Real) -> Real {
+        match (self, x) {
+            _ if self.is_exact_zero() && !x.to_f64().is_sign_negative() => Real::ZERO,
+            (Real::Exact(y), Real::Exact(x)) => {
+                let twos = y.binary_exponent().max(x.binary_exponent());
+                Real::Inexact(y.scaled_to_f64(-twos).atan2(x.scaled_to_f64(-twos)))
+            }
+            _ => Real::Inexact(self.to_f64().atan2(x.to_f64())),
+        }
+    }
+}
+
+/// The argument is not negative. It may lie beyond the range of flonums.
+fn real_logarithm(real: &Real) -> f64 {
+    match real {
+        Real::Exact(ratio) if !ratio.to_f64().is_normal() => {
+            let twos = ratio.binary_exponent();
+            ratio.scaled_to_f64(-twos).ln() + twos as f64 * LN_2
+        }
+        _ => real.to_f64().ln(),
+    }
+}
