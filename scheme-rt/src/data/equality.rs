@@ -4,6 +4,7 @@
 //! Graphs": long runs of plain tree comparison alternate with short runs of union-find, which cut
 //! off cycles and shared parts.
 
+use crate::number;
 use crate::value::{Kind, Word, tag};
 use rustc_hash::FxHashMap;
 
@@ -16,38 +17,17 @@ const GRAPH_RUN: isize = 16;
 
 #[inline(always)]
 pub fn eqv(a: Word, b: Word) -> bool {
-    a == b || (may_be_eqv_to_another(a) && same_number(a, b))
-}
-
-/// Whether `eqv?` may hold between this word and a different one.
-#[inline(always)]
-pub(super) fn may_be_eqv_to_another(value: Word) -> bool {
-    value.has_tag(tag::OBJECT) || value.has_tag(tag::FLOAT)
-}
-
-#[inline]
-fn same_number(a: Word, b: Word) -> bool {
-    match (a.as_flonum(), a.as_bignum(), a.as_ratnum(), a.as_compnum()) {
-        (Some(x), ..) => b.as_flonum().is_some_and(|y| x.to_bits() == y.to_bits()),
-        (_, Some(x), ..) => b.as_bignum() == Some(x),
-        (_, _, Some(x), _) => b.as_ratnum().is_some_and(|y| {
-            eqv(x.numerator(), y.numerator()) && eqv(x.denominator(), y.denominator())
-        }),
-        (.., Some(x)) => b
-            .as_compnum()
-            .is_some_and(|y| eqv(x.real(), y.real()) && eqv(x.imaginary(), y.imaginary())),
-        _ => false,
-    }
+    a == b || ((a.has_tag(tag::OBJECT) || a.has_tag(tag::FLOAT)) && number::eqv(a, b))
 }
 
 #[inline]
 pub fn equal(a: Word, b: Word) -> bool {
-    a == b || (a.bits() & tag::MASK == b.bits() & tag::MASK && equal_objects(a, b))
+    a == b || if a.is_pointer() { equal_objects(a, b) } else { eqv(a, b) }
 }
 
 fn equal_objects(a: Word, b: Word) -> bool {
-    if !a.is_pointer() {
-        return eqv(a, b);
+    if a.has_tag(tag::OBJECT) && a.as_box().is_none() {
+        return equal_leaves(a, b);
     }
     let mut comparison = Comparison { fuel: TREE_RUN, overflow: None };
     let mut next = Some((a, b));

@@ -41,7 +41,7 @@ impl<'a> Description<'a> {
     }
 
     /// Whether the type would be opaque, which a child of an opaque type always is.
-    pub fn is_opaque(&self) -> bool {
+    fn is_opaque(&self) -> bool {
         self.opaque || self.parent.is_some_and(RecordType::is_opaque)
     }
 }
@@ -114,13 +114,22 @@ impl RecordType {
         self.0.get(FIELD_COUNT).as_index().unwrap_or(0)
     }
 
-    /// The fields that this type adds to its parent's.
+    /// One of the fields that this type adds to its parent's.
+    pub fn own_field(self, index: usize) -> Option<Field> {
+        let pair = self.0.get(OWN_FIELDS).as_vector()?.items().get(index)?.as_pair()?;
+        Some(Field { name: pair.car().as_symbol()?, mutable: pair.cdr().is_true() })
+    }
+
     pub fn own_fields(self) -> impl Iterator<Item = Field> {
-        let pairs = self.0.get(OWN_FIELDS).as_vector().map_or(&[][..], |fields| fields.items());
-        pairs.iter().filter_map(|pair| {
-            let pair = pair.as_pair()?;
-            Some(Field { name: pair.car().as_symbol()?, mutable: pair.cdr().is_true() })
-        })
+        (0..).map_while(move |index| self.own_field(index))
+    }
+
+    /// Whether `description` would make a type like this one, whatever its name.
+    pub fn matches(self, description: Description) -> bool {
+        self.parent() == description.parent
+            && self.is_sealed() == description.sealed
+            && self.is_opaque() == description.is_opaque()
+            && self.own_fields().eq(description.fields.iter().copied())
     }
 
     /// All the fields, in the order of an instance's values.
