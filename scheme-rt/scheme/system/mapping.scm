@@ -1,0 +1,110 @@
+;;; Mapping over lists, vectors and strings.
+;;;
+;;; R6RS wants arguments of one length and R7RS stops at the shortest, so each procedure is a
+;;; template over %common-length or %least-length. None mutates its result, so all are re-entrant.
+
+(define-syntax %with-list
+  (syntax-rules ()
+    ((_ who ls expression) (if (list? ls) expression (%not-a-list who ls)))))
+
+(define-syntax %map-lambda
+  (syntax-rules ()
+    ((_ measure)
+     (case-lambda
+       ((f ls)
+        (%with-list 'map ls
+          (let loop ((ls ls))
+            (if (pair? ls)
+                (let ((head (f (car ls))))
+                  (cons head (loop (cdr ls))))
+                '()))))
+       ((f xs ys)
+        (let loop ((count (measure 'map '() (list xs ys))) (xs xs) (ys ys))
+          (if (eq? count 0)
+              '()
+              (let ((head (f (car xs) (car ys))))
+                (cons head (loop (fx- count 1) (cdr xs) (cdr ys)))))))
+       ((f ls . more)
+        (let loop ((count (measure 'map '() (cons ls more))) (lists (cons ls more)))
+          (if (eq? count 0)
+              '()
+              (let ((head (apply f (%cars lists))))
+                (cons head (loop (fx- count 1) (%cdrs lists)))))))))))
+
+(define r6rs:map (%map-lambda %common-length))
+(define r7rs:map (%map-lambda %least-length))
+(define script:map r7rs:map)
+
+(define-syntax %for-each-lambda
+  (syntax-rules ()
+    ((_ measure)
+     (case-lambda
+       ((f ls)
+        (%with-list 'for-each ls
+          (let loop ((ls ls))
+            (when (pair? ls)
+              (f (car ls))
+              (loop (cdr ls))))))
+       ((f xs ys)
+        (let loop ((count (measure 'for-each '() (list xs ys))) (xs xs) (ys ys))
+          (unless (eq? count 0)
+            (f (car xs) (car ys))
+            (loop (fx- count 1) (cdr xs) (cdr ys)))))
+       ((f ls . more)
+        (let loop ((count (measure 'for-each '() (cons ls more))) (lists (cons ls more)))
+          (unless (eq? count 0)
+            (apply f (%cars lists))
+            (loop (fx- count 1) (%cdrs lists)))))))))
+
+(define r6rs:for-each (%for-each-lambda %common-length))
+(define r7rs:for-each (%for-each-lambda %least-length))
+(define script:for-each r7rs:for-each)
+
+;; `walk` is %collect or %repeat, and `example` a sequence of the type that is wanted.
+(define-syntax %indexed-lambda
+  (syntax-rules ()
+    ((_ who measure (example type? size ref) (walk finish))
+     (case-lambda
+       ((f items)
+        (let ((count (if (type? items) (size items) (measure who example (list items)))))
+          (finish (walk (i count) (f (ref items i))))))
+       ((f items . more)
+        (let* ((all (cons items more))
+               (count (measure who example all)))
+          (finish (walk (i count) (apply f (%column all i))))))))))
+
+;; The values of `expression` for each index below `count`, the last one first.
+(define-syntax %collect
+  (syntax-rules ()
+    ((_ (i count) expression)
+     (do ((i 0 (fx+ i 1)) (results '() (cons expression results)))
+         ((fx=? i count) results)))))
+
+(define-syntax %repeat
+  (syntax-rules ()
+    ((_ (i count) expression)
+     (do ((i 0 (fx+ i 1))) ((fx=? i count)) expression))))
+
+(define-syntax %vector-lambda
+  (syntax-rules ()
+    ((_ who measure how)
+     (%indexed-lambda who measure ('#() vector? vector-length vector-ref) how))))
+
+(define-syntax %string-lambda
+  (syntax-rules ()
+    ((_ who measure how)
+     (%indexed-lambda who measure ("" string? string-length string-ref) how))))
+
+(define r6rs:vector-map (%vector-lambda 'vector-map %common-length (%collect %reversed->vector)))
+(define r7rs:vector-map (%vector-lambda 'vector-map %least-length (%collect %reversed->vector)))
+(define script:vector-map r7rs:vector-map)
+
+(define r6rs:vector-for-each (%vector-lambda 'vector-for-each %common-length (%repeat begin)))
+(define r7rs:vector-for-each (%vector-lambda 'vector-for-each %least-length (%repeat begin)))
+(define script:vector-for-each r7rs:vector-for-each)
+
+(define string-map (%string-lambda 'string-map %least-length (%collect %reversed->string)))
+
+(define r6rs:string-for-each (%string-lambda 'string-for-each %common-length (%repeat begin)))
+(define r7rs:string-for-each (%string-lambda 'string-for-each %least-length (%repeat begin)))
+(define script:string-for-each r7rs:string-for-each)
