@@ -99,7 +99,7 @@ impl<'a> Binding<'a> {
 #[inline(never)]
 fn reject_count(cx: &mut Cx, closure: Closure, count: usize) {
     let fault = Fault::wrong_count(count);
-    cx.fail(match &closure.code().note(closure.first_clause()).subject {
+    cx.fail(match &closure.code().note(closure.first_clause()).procedure {
         Some(name) => fault.by(name.to_string()),
         None => fault,
     });

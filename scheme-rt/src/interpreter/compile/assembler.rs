@@ -33,14 +33,14 @@ pub struct Assembler {
 
 impl Assembler {
     /// Starts a clause, and takes the registers of its parameters.
-    pub fn begin_clause(&mut self, required: u32, has_rest: bool, name: Option<&Rc<str>>) {
+    pub fn begin_clause(&mut self, required: u32, has_rest: bool) {
         let index = self.instructions.len();
         if index > 0 {
             self.instructions[self.clause].c = (index - self.clause) as u32;
         }
         self.clause = index;
         let arity = if has_rest { !required } else { required };
-        self.emit_about(Instruction::new(Op::Enter, 0, arity, 0), &Span::default(), name);
+        self.emit_at(Instruction::new(Op::Enter, 0, arity, 0), &Span::default());
         self.top = 0;
         self.reserve(FIRST_ARGUMENT + required + u32::from(has_rest));
     }

@@ -76,7 +76,7 @@ pub fn compile(cx: &mut Cx, program: &Program) -> (Native<Code>, Ip) {
     };
     let (survey, constants, primitive_indices, routine) = Default::default();
     let mut compiler = Compiler { cx, survey, code, constants, primitive_indices, routine };
-    compiler.routine.out.begin_clause(0, false, None);
+    compiler.routine.out.begin_clause(0, false);
     for unit in &program.units {
         if !compiler.cx.is_instantiated(&unit.key) {
             compiler.unit(unit);

@@ -9,9 +9,14 @@ use crate::ast::{Expr, ExprKind, Formals, Global, Lambda, Local};
 use crate::source::Span;
 use std::mem;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// No call has this many arguments, so it serves a `case-lambda` that has no clauses.
 const IMPOSSIBLE_ARITY: u32 = 1 << 30;
+
+fn procedure_name(lambda: &Lambda) -> Rc<str> {
+    lambda.name.clone().unwrap_or_else(|| "lambda".into())
+}
 
 impl Compiler<'_> {
     /// A variable that this routine has not bound belongs to an enclosing one, and is captured.
@@ -140,7 +145,9 @@ impl Compiler<'_> {
         let (top, end) = (self.routine.out.top, self.routine.out.label());
         body(self);
         self.routine.out.top = top;
+        let enclosing = self.routine.out.procedure.take();
         for (local, lambda) in bindings {
+            self.routine.out.procedure = Some(procedure_name(lambda));
             if target != Target::Tail {
                 self.routine.out.jump(end);
             }
@@ -149,6 +156,7 @@ impl Compiler<'_> {
             self.bind_formals(&lambda.clauses[0].formals, first_parameter);
             self.expression(&lambda.clauses[0].body, target);
         }
+        self.routine.out.procedure = enclosing;
         self.routine.out.bind(end);
     }
 
@@ -182,17 +190,17 @@ impl Compiler<'_> {
     }
 
     fn clauses(&mut self, lambda: &Lambda, name: Option<&Local>) {
-        self.routine.out.procedure = Some(lambda.name.clone().unwrap_or_else(|| "lambda".into()));
+        self.routine.out.procedure = Some(procedure_name(lambda));
         if let Some(name) = name {
             self.bind(name, CLOSURE);
         }
         if lambda.clauses.is_empty() {
-            self.routine.out.begin_clause(IMPOSSIBLE_ARITY, false, lambda.name.as_ref());
+            self.routine.out.begin_clause(IMPOSSIBLE_ARITY, false);
         }
         for clause in &lambda.clauses {
             let Formals { required, rest } = &clause.formals;
             let out = &mut self.routine.out;
-            out.begin_clause(required.len() as u32, rest.is_some(), lambda.name.as_ref());
+            out.begin_clause(required.len() as u32, rest.is_some());
             if let Some((name, parameters)) = name.zip(fixed_arity(lambda)) {
                 let own = Loop { head: out.label(), first_parameter: FIRST_ARGUMENT, parameters };
                 out.bind(own.head);

@@ -1,3 +1,7 @@
-//! Primitives.
+//! `eval`, its environments and `load`. A program that reaches none of these carries neither the
+//! expander nor the interpreter.
 
-pub static TABLES: &[&[&super::Primitive]] = &[];
+pub mod environments;
+pub mod evaluate;
+
+pub static TABLES: &[&[&super::Primitive]] = &[environments::PRIMITIVES, evaluate::PRIMITIVES];
