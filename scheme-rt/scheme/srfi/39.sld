@@ -1,0 +1,4 @@
+;;; SRFI 39: parameter objects.
+(define-library (srfi 39)
+  (import (scheme base))
+  (export make-parameter parameterize))
