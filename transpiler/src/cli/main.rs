@@ -1,0 +1,3 @@
+//! The `scm2rs` command.
+
+fn main() {}

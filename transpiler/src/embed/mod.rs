@@ -1,0 +1,1 @@
+//! Scheme in Rust projects.
