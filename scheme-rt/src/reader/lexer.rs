@@ -84,6 +84,11 @@ fn objection(c: char) -> Option<String> {
     })
 }
 
+/// Whether `c` may stand in a symbol without bars or an escape.
+pub fn is_constituent(c: char) -> bool {
+    if c.is_ascii() { CONSTITUENTS[c as usize] } else { !is_space(c) && objection(c).is_none() }
+}
+
 pub struct Lexer<'a> {
     text: &'a str,
     /// Whether `text` is all that there will be. If not, a token that reaches its end is incomplete.

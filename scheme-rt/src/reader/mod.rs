@@ -11,7 +11,7 @@ mod parser;
 pub use data::DataBuilder;
 pub use decode::{Undecodable, decode};
 pub use error::Error;
-pub use lexer::{Lexer, Token};
+pub use lexer::{Lexer, Token, is_constituent};
 pub use parser::{Builder, Parser, Step};
 
 use crate::machine::Cx;
