@@ -4,7 +4,8 @@
           (scheme case-lambda)
           (scheme cxr)
           (only (rnrs lists) cons* filter find partition)
-          (only (scm2rs) iota)
+          (only (scm2rs)
+                iota first second third fourth last last-pair list-index append! reverse! reduce)
           (srfi private))
   (export
    cons list xcons cons* make-list list-tabulate list-copy circular-list iota

@@ -55,9 +55,6 @@
         knil
         (apply-with-last kons lists (recur (cdrs lists))))))
 
-(define (reduce f identity x)
-  (if (null-list? x) identity (fold f (car x) (cdr x))))
-
 (define (reduce-right f identity x)
   (reduce f identity (reverse x)))
 

@@ -33,17 +33,6 @@
 (define-quantifier any or)
 (define-quantifier every and)
 
-(define list-index
-  (case-lambda
-    ((wanted? x)
-     (let loop ((x x) (i 0))
-       (and (not (null-list? x))
-            (if (wanted? (car x)) i (loop (cdr x) (+ i 1))))))
-    ((wanted? x . more)
-     (let loop ((lists (cons x more)) (i 0))
-       (and (not (any-null? lists))
-            (if (apply wanted? (cars lists)) i (loop (cdrs lists) (+ i 1))))))))
-
 (define (span wanted? x)
   (let loop ((tail x) (taken '()))
     (if (and (not (null-list? tail)) (wanted? (car tail)))

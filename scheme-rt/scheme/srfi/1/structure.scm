@@ -43,10 +43,6 @@
                   (and (= (length a) (length b)) (every same? a b))))
             lists))
 
-(define (first x) (car x))
-(define (second x) (cadr x))
-(define (third x) (caddr x))
-(define (fourth x) (cadddr x))
 (define (fifth x) (list-ref x 4))
 (define (sixth x) (list-ref x 5))
 (define (seventh x) (list-ref x 6))
@@ -99,32 +95,16 @@
 (define (drop-right x k) (head x (count-before-last 'drop-right x k)))
 (define (drop-right! x k) (take! x (count-before-last 'drop-right! x k)))
 
-(define (last-pair x)
-  (if (null? x) x (list-tail x (count-before-last 'last-pair x 1))))
-
-(define (last x) (list-ref x (count-before-last 'last x 1)))
-
 (define (length+ x)
   (and (not (circular-list? x)) (length x)))
 
 (define (concatenate lists) (apply append lists))
-
-(define (concatenate! lists)
-  (reduce-right (lambda (front back)
-                  (cond ((null-list? front) back)
-                        (else (set-cdr! (last-pair front) back)
-                              front)))
-                '()
-                lists))
-
-(define (append! . lists) (concatenate! lists))
+(define (concatenate! lists) (apply append! lists))
 
 (define (append-reverse reversed tail) (fold cons tail reversed))
 
 (define (append-reverse! reversed tail)
   (pair-fold (lambda (pair rest) (set-cdr! pair rest) pair) tail reversed))
-
-(define (reverse! x) (append-reverse! x '()))
 
 (define (zip x . more) (apply map list x more))
 

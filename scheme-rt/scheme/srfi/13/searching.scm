@@ -74,7 +74,7 @@
          (restarts (make-kmp-restart-vector pattern same? pattern-start pattern-end))
          (outcome (string-kmp-partial-search pattern restarts s 0 same? pattern-start start end)))
     (and (or (< outcome 0) (= size 0))
-         (- (- outcome) size))))
+         (- 0 outcome size))))
 
 (define/substrings (string-contains s1 s2 start1 end1 start2 end2)
   (search char=? s1 s2 start1 end1 start2 end2))

@@ -1,0 +1,23 @@
+;; SRFI 158.
+(import (scheme base) (only (srfi 1) unfold) (srfi 158) (check))
+(define (lists . generators) (map (lambda (g) (generator->list g 4)) generators))
+(define (upto n) (make-iota-generator n))
+(define (feed accumulate . items) (for-each accumulate items) (accumulate (eof-object)))
+
+(check
+ ((lists (circular-generator 1 2) (make-range-generator 1 3 1.0) (reverse-vector->generator #(a b c) 2)
+         (make-for-each-generator string-for-each "ab") (make-unfold-generator null? car cdr '(1 2)))
+  ((1 2 1 2) (1.0 2.0) (b a) (#\a #\b) (1 2)))
+ ((lists (gcons* 'a 'b (upto 1)) (ggroup (upto 3) 2 'x) (gmerge < (generator 1 4) (upto 0) (generator 2 3))
+         (gmap + (upto 2) (upto 3)) (gcombine (lambda (x sum) (values sum (+ x sum))) 1 (upto 3)))
+  ((a b 0) ((0 1) (2 x)) (1 2 3 4) (0 2) (1 1 2)))
+ ((lists (gtake (upto 1) 2 'x) (gdrop (upto 3) 2) (gtake-while even? (upto 3)) (gdrop-while even? (upto 3))
+         (gdelete 1 (upto 3)) (gdelete-neighbor-dups (generator 1 1 2 1))
+         (gindex (upto 9) (generator 1 5)) (gselect (upto 9) (generator #f #t)))
+  ((0 x) (2) (0) (1 2) (0 2) (1 2 1) (1 5) (1)))
+ ((list (generator-fold list 'z (upto 1) (upto 2)) (generator-find odd? (upto 3)) (generator-every - (upto 3))
+        (generator->vector! (vector 'a 'b) 1 (upto 5)) (generator-unfold (upto 2) unfold))
+  ((0 0 z) 1 -2 #(a 0) (0 1)))
+ ((list (feed (count-accumulator) 'a) (feed (bytevector-accumulator) 1 2) (feed (product-accumulator) 2 3)
+        (feed (vector-accumulator! (vector 0 0) 1) 'a))
+  (1 #u8(1 2) 6 #(0 a))))

@@ -1,0 +1,27 @@
+;; SRFI 41.
+(import (scheme base) (srfi 41) (check))
+(define (lists . streams) (map (lambda (s) (stream->list 4 s)) streams))
+(define naturals (stream-from 0))
+
+(check
+ ((stream-car (stream-cdr (stream (error "never needed") 2))) 2)
+ ((stream-car stream-null) (assertion stream-car))
+ ((lists (stream-append (stream 1) stream-null naturals) (stream-constant 1 2) (stream-range 3 0)
+         (stream-scan + 0 (stream-drop 1 naturals)) (stream-reverse (list->stream '(1 2))))
+  ((1 0 1 2) (1 2 1 2) (3 2 1) (0 1 3 6) (2 1)))
+ ((lists (stream-zip naturals (port->stream (open-input-string "a")))
+         (stream-unfold - (lambda (n) (< n 2)) (lambda (n) (+ n 1)) 0)
+         (stream-of (list a c) (a in naturals) (odd? a) (b in (stream 1 2)) (c is (* a b))))
+  (((0 #\a)) (0 -1) ((1 1) (1 2) (3 3) (3 6))))
+ ((call-with-values
+      (lambda ()
+        (stream-unfolds (lambda (n)
+                          (cond ((= n 4) (values n '() '()))
+                                ((odd? n) (values (+ n 1) (list n) #f))
+                                (else (values (+ n 1) #f (list n)))))
+                        0))
+    lists)
+  ((1 3) (0 2)))
+ ((stream-match (stream 1 2 3) (() 'none) ((a . _) (even? a) 'even) ((_ b . rest) (cons b (stream->list rest))))
+  (2 3))
+ ((stream-ref (stream-filter (lambda (n) (= 0 (modulo n 1000))) (stream-from 1)) 2) 3000))
