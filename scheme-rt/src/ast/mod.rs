@@ -3,6 +3,10 @@
 //! Every variable is resolved, and no derived form is left. Operands are evaluated from left to
 //! right and the operator last, in both engines.
 
+mod components;
+
+pub use components::components;
+
 use crate::heap::Root;
 use crate::machine::Cx;
 use crate::primitives::Primitive;

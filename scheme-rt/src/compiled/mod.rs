@@ -1,1 +1,29 @@
-//! The compiled.
+//! What generated code calls. This interface is private: it changes with the transpiler.
+//!
+//! The functions are unchecked. Each relies on the guards, polls and counts that the transpiler
+//! emits before it, as its name implies: `car` follows `is_pair`. That one contract stands for a
+//! safety section on each.
+#![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
+
+mod calls;
+mod constants;
+mod fixnums;
+mod floats;
+mod module;
+mod objects;
+
+pub use crate::machine::{Cx, Frame, Site, SiteTable, StaticProcedure};
+pub use crate::value::{Procedure, Word};
+pub use calls::*;
+pub use constants::{encode_constants, unportable_part};
+pub use fixnums::*;
+pub use floats::*;
+pub(crate) use module::Loaded;
+pub use module::{Contents, Module, get, get_shared, main, set, set_shared};
+pub use objects::*;
+
+pub const FALSE: Word = Word::FALSE;
+pub const TRUE: Word = Word::TRUE;
+pub const NULL: Word = Word::NULL;
+pub const UNSPECIFIED: Word = Word::UNSPECIFIED;
+pub const UNWIND: Word = Word::UNWIND;

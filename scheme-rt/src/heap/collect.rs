@@ -210,7 +210,7 @@ impl Cx {
     ///
     /// # Safety
     /// No Scheme frame is on the native stack, and no word outside the roots is used afterwards.
-    pub(crate) unsafe fn collect(&mut self) -> bool {
+    pub(crate) unsafe fn collect(&mut self, everything: bool) -> bool {
         let limit = self.settings.heap_bytes;
         let heap = &mut self.heap;
         if heap.epoch.collections == 0 {
@@ -218,7 +218,7 @@ impl Cx {
         }
         heap.close_spill();
         heap.roots.retain(Root::is_held);
-        let major = heap.policy.wants_major(heap.external_bytes, limit);
+        let major = everything || heap.policy.wants_major(heap.external_bytes, limit);
         let roots = self.root_slots();
         // SAFETY: the roots are complete, by the caller's promise.
         unsafe {

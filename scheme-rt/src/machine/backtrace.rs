@@ -15,20 +15,25 @@ const DESCRIBED_FRAMES: usize = 1000;
 pub struct SiteTable {
     /// File and procedure names. The first is empty, and stands for no name.
     pub names: &'static [&'static str],
-    /// Four little-endian `u32`s a site: procedure name, file name, line, column.
+    /// Five little-endian `u32`s a site: procedure name, file name, line, column, and the site of
+    /// the call that was inlined around it, counting from one.
     pub sites: &'static [u8],
 }
 
 impl SiteTable {
-    const ENTRY_BYTES: usize = 16;
+    const ENTRY_BYTES: usize = 20;
 
-    fn entry(&self, index: usize) -> TraceEntry {
-        let (fields, _) = self.sites[index * Self::ENTRY_BYTES..].as_chunks();
-        let [procedure, file, line, column] = [0, 1, 2, 3].map(|i| u32::from_le_bytes(fields[i]));
+    /// The entries for a site and for the inlined calls around it.
+    fn describe(&self, index: usize, entries: &mut Vec<TraceEntry>) {
         let name = |index: u32| (index != 0).then(|| Arc::from(self.names[index as usize]));
-        TraceEntry {
-            procedure: name(procedure),
-            position: name(file).map(|file| Position { file, line, column }),
+        let mut next = Some(index);
+        while let Some(index) = next {
+            let (fields, _) = self.sites[index * Self::ENTRY_BYTES..].as_chunks();
+            let [procedure, file, line, column, caller] =
+                std::array::from_fn(|i| u32::from_le_bytes(fields[i]));
+            let position = name(file).map(|file| Position { file, line, column });
+            entries.push(TraceEntry { procedure: name(procedure), position });
+            next = (caller as usize).checked_sub(1);
         }
     }
 }
@@ -128,19 +133,23 @@ impl Cx {
         let first = Frame::of(self.registers.continuation);
         let mut frames = std::iter::successors(first, |frame| Frame::of(frame.next()))
             .filter(|frame| frame.site() != Site::NONE);
-        let entries: Vec<_> =
-            frames.by_ref().take(DESCRIBED_FRAMES).filter_map(|f| self.describe(f)).collect();
+        let mut entries = Vec::new();
+        frames.by_ref().take(DESCRIBED_FRAMES).for_each(|frame| self.describe(frame, &mut entries));
+        // The standard libraries' own procedures say nothing that the user can act on.
+        entries.retain(|entry| entry.position.is_some());
         let mut backtrace = Backtrace::fold(&entries);
         backtrace.omitted += frames.count();
         backtrace
     }
 
-    fn describe(&self, frame: Frame) -> Option<TraceEntry> {
+    fn describe(&self, frame: Frame, entries: &mut Vec<TraceEntry>) {
         let site = frame.site();
         if site == Site::INTERPRETED {
-            return self.sites.describe_interpreted.map(|describe| describe(self, frame));
+            entries.extend(self.sites.describe_interpreted.map(|describe| describe(self, frame)));
+        } else if let Some((first, table)) =
+            self.sites.tables.iter().rfind(|table| table.0 <= site.0)
+        {
+            table.describe((site.0 - first) as usize, entries);
         }
-        let (first, table) = self.sites.tables.iter().rfind(|(first, _)| *first <= site.0)?;
-        Some(table.entry((site.0 - first) as usize))
     }
 }

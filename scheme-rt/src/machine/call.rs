@@ -32,8 +32,8 @@ impl StaticProcedure {
     }
 
     #[inline(always)]
-    pub fn procedure(&'static self) -> Procedure {
-        Procedure(self.word())
+    pub fn entry(&self) -> Entry {
+        self.entry
     }
 }
 
@@ -69,14 +69,6 @@ impl Cx {
             self.arguments.resize(count, Word::ZERO);
         }
         &mut self.arguments
-    }
-
-    /// # Safety
-    /// `index` is below [`RESERVED_ARGUMENTS`], or the buffer has been grown to hold it.
-    #[inline(always)]
-    pub(crate) unsafe fn argument_slot(&mut self, index: usize) -> *mut Word {
-        // SAFETY: by the caller's promise.
-        unsafe { self.arguments.as_mut_ptr().add(index) }
     }
 
     /// Calls `callee` on the native stack, with any further arguments already in the buffer.

@@ -25,6 +25,7 @@ pub use settings::Settings;
 pub use signals::{Interrupter, Machine};
 pub use symbols::Symbols;
 
+use crate::compiled::Loaded;
 use crate::heap::{Heap, Root};
 use crate::value::Word;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -60,7 +61,7 @@ pub(crate) struct Registers {
 pub struct Cx {
     /// The globals and constants of the program, when the context belongs to an executable.
     pub(crate) program_slots: *mut Word,
-    arguments: Vec<Word>,
+    pub(crate) arguments: Vec<Word>,
     pub(crate) registers: Registers,
     unwinding: frame::Unwinding,
     pub heap: Heap,
@@ -70,6 +71,7 @@ pub struct Cx {
     pub(crate) sites: backtrace::Sites,
     /// The slots of each loaded module.
     pub(crate) slot_runs: Vec<Box<[std::cell::Cell<Word>]>>,
+    pub(crate) modules: Vec<Option<Loaded>>,
     cells: FxHashMap<Rc<str>, Root>,
     instantiated: FxHashSet<Rc<str>>,
     extensions: FxHashMap<TypeId, Rc<dyn Any>>,
@@ -89,6 +91,7 @@ impl Cx {
             runs: trampoline::Runs::default(),
             sites: backtrace::Sites::default(),
             slot_runs: Vec::new(),
+            modules: Vec::new(),
             cells: FxHashMap::default(),
             instantiated: FxHashSet::default(),
             extensions: FxHashMap::default(),

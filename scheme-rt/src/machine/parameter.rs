@@ -3,7 +3,7 @@
 //! `parameterize` adds boxes to [`Dynamic::parameters`](super::Dynamic), which continuations
 //! capture, so leaving and re-entering its body runs no code.
 
-use super::{Cx, Fault};
+use super::{Cx, Fault, Frame, Site};
 use crate::value::{Boxed, Procedure, Word};
 
 /// Marks a closure as a parameter. No other closure captures this word.
@@ -12,11 +12,22 @@ const MARK: Word = Word(0x327);
 #[derive(Clone, Copy)]
 pub struct Parameter(Procedure);
 
-unsafe fn entry(cx: &mut Cx, this: Procedure, _: Word, _: Word, _: Word, count: usize) -> Word {
-    if count != 0 {
-        return cx.fail(Fault::wrong_count(count).by("parameter"));
+/// With an argument, a parameter takes it as its value in the current extent, as in SRFI 39.
+unsafe fn entry(cx: &mut Cx, this: Procedure, value: Word, _: Word, _: Word, count: usize) -> Word {
+    let parameter = Parameter(this);
+    match count {
+        0 => parameter.value(cx),
+        1 if !parameter.converter().is_true() => parameter.assign(cx, value),
+        1 => cx.on_trampoline(move |cx| {
+            cx.push(resume_assign, Site::NONE, &[parameter.word()]);
+            Ok(cx.call(parameter.converter(), &[value]))
+        }),
+        _ => cx.fail(Fault::wrong_count(count).by("parameter")),
     }
-    Parameter(this).value(cx)
+}
+
+unsafe fn resume_assign(cx: &mut Cx, frame: Frame, value: Word) -> Word {
+    Parameter(Procedure(frame.items()[0])).assign(cx, value)
 }
 
 impl Parameter {
@@ -51,6 +62,11 @@ impl Parameter {
     #[inline]
     pub fn value(self, cx: &Cx) -> Word {
         self.location(cx).get()
+    }
+
+    fn assign(self, cx: &mut Cx, value: Word) -> Word {
+        self.location(cx).set(cx, value);
+        Word::UNSPECIFIED
     }
 
     /// `parameters` with this parameter bound to `value`, which has been converted already.

@@ -165,7 +165,7 @@ impl Cx {
         self.signals().interrupted.load(Relaxed)
     }
 
-    pub(super) fn take_interrupt(&self) -> bool {
+    pub(crate) fn take_interrupt(&self) -> bool {
         self.is_interrupted() && self.signals().interrupted.swap(false, SeqCst)
     }
 

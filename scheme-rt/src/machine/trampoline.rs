@@ -115,6 +115,17 @@ impl Cx {
         result
     }
 
+    /// Collects everything if `full`, and otherwise only if a collection is due. As with
+    /// [`Cx::run`], only roots are valid afterwards.
+    #[inline]
+    pub fn collect_garbage(&mut self, full: bool) -> Result<(), Stop> {
+        // SAFETY: the caller keeps the rule for `run`.
+        if (self.take_collection_request() || full) && !unsafe { self.collect(full) } {
+            return Err(self.heap_exhausted());
+        }
+        Ok(())
+    }
+
     /// Makes uncaught errors in outermost runs skip `dynamic-wind` exits, as a program's do.
     pub fn abandon_on_error(&mut self) {
         self.runs.abandon_on_error = true;
@@ -190,7 +201,7 @@ impl Cx {
         }
         self.registers.value = value;
         // SAFETY: the native stack has unwound, and the one word in use is in a register.
-        if self.take_collection_request() && !unsafe { self.collect() } {
+        if self.take_collection_request() && !unsafe { self.collect(false) } {
             return Err(self.heap_exhausted());
         }
         self.arm(self.runs.stack_limit);
@@ -230,7 +241,11 @@ impl Cx {
                 Ok(self.call(continuation.get(), &[value.get()]))
             }
             Stop::Exit { unwind: true, .. } => Ok(self.leave_run(stop)),
-            Stop::Exit { .. } | Stop::Interrupted | Stop::Limit { .. } => Err(stop),
+            Stop::Interrupted => {
+                self.take_interrupt();
+                Err(stop)
+            }
+            Stop::Exit { .. } | Stop::Limit { .. } => Err(stop),
         }
     }
 }

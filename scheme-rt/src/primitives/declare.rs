@@ -4,6 +4,7 @@ use super::convert::{Parameter, Returned};
 use crate::machine::{Arguments, Cx, Fault, Outcome, StaticProcedure};
 use crate::value::Word;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 /// What a call may do besides failing, which tells the engines how to treat it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -42,6 +43,11 @@ impl Primitive {
         (self.arity.0..=self.arity.1).contains(&count)
     }
 
+    /// Whether the primitive is declared under this folder of `primitives`.
+    pub fn is_in(&self, folder: &str) -> bool {
+        self.rust_path.split("::").nth(2) == Some(folder)
+    }
+
     /// The name that messages use.
     pub fn display_name(&self) -> &'static str {
         display_name(self.name)
@@ -67,6 +73,12 @@ impl PartialEq for Primitive {
 }
 
 impl Eq for Primitive {}
+
+impl Hash for Primitive {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
 
 impl fmt::Debug for Primitive {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

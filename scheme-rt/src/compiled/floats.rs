@@ -1,0 +1,238 @@
+//! Arithmetic on unboxed floats, and on values that are expected to be floats.
+
+use super::fixnums::{fixnum_add, fixnum_multiply, fixnum_subtract, slow1, slow2};
+use crate::machine::Cx;
+use crate::primitives::Primitive;
+use crate::value::{Word, tag};
+
+/// Every integer up to this size is exactly a float.
+const EXACT_IN_FLOAT: u64 = 1 << 53;
+
+pub const fn float_constant(x: f64) -> Word {
+    Word::unboxed_flonum(x).expect("the transpiler found this float unboxed")
+}
+
+#[inline(always)]
+pub unsafe fn float_of(flonum: Word) -> f64 {
+    match flonum.as_unboxed_flonum() {
+        Some(x) => x,
+        None => {
+            std::hint::cold_path();
+            *flonum.slot(tag::OBJECT, 1).cast()
+        }
+    }
+}
+
+#[inline(always)]
+pub fn fixnum_to_float(n: Word) -> f64 {
+    (n.0 as i64 >> 3) as f64
+}
+
+macro_rules! on_floats {
+    ($($name:ident($($arg:ident),+) -> $result:ty = $value:expr;)+) => {$(
+        #[inline(always)]
+        pub fn $name($($arg: f64),+) -> $result {
+            $value
+        }
+    )+};
+}
+
+on_floats! {
+    float_add(a, b) -> f64 = a + b;
+    float_subtract(a, b) -> f64 = a - b;
+    float_multiply(a, b) -> f64 = a * b;
+    float_divide(a, b) -> f64 = a / b;
+    float_negate(a) -> f64 = -a;
+    float_abs(a) -> f64 = a.abs();
+    float_sqrt(a) -> f64 = a.sqrt();
+    float_sin(a) -> f64 = a.sin();
+    float_cos(a) -> f64 = a.cos();
+    float_less(a, b) -> bool = a < b;
+    float_at_most(a, b) -> bool = a <= b;
+    float_equal(a, b) -> bool = a == b;
+}
+
+/// Any value, with a float held unboxed. LLVM keeps the two fields in registers, and drops the
+/// tests of `word` wherever it can see that a float must arrive.
+#[derive(Clone, Copy)]
+pub struct Real {
+    /// The value, or [`Real::IS_FLOAT`].
+    word: u64,
+    float: f64,
+}
+
+impl Real {
+    /// Has the float tag, and a word with that tag is never kept as a word.
+    const IS_FLOAT: u64 = tag::FLOAT;
+
+    #[inline(always)]
+    pub fn float(float: f64) -> Real {
+        Real { word: Real::IS_FLOAT, float }
+    }
+
+    #[inline(always)]
+    fn other(word: Word) -> Real {
+        Real { word: word.0, float: 0.0 }
+    }
+
+    #[inline(always)]
+    pub fn of(word: Word) -> Real {
+        if let Some(float) = word.as_unboxed_flonum() {
+            return Real::float(float);
+        }
+        std::hint::cold_path();
+        Real::other(word)
+    }
+
+    /// An operand, converted as the operation would if it is a fixnum and `other` a float.
+    #[inline(always)]
+    pub fn beside(word: Word, other: Real) -> Real {
+        match (word.as_unboxed_flonum(), word.as_fixnum()) {
+            (Some(float), _) => Real::float(float),
+            (_, Some(n)) if other.is_float() && n.unsigned_abs() <= EXACT_IN_FLOAT => {
+                Real::float(n as f64)
+            }
+            _ => Real::other(word),
+        }
+    }
+
+    #[inline(always)]
+    pub fn divisor_of(word: Word, dividend: Real) -> Real {
+        if word.0 == 0 { Real::other(word) } else { Real::beside(word, dividend) }
+    }
+
+    #[inline(always)]
+    fn is_float(self) -> bool {
+        self.word == Real::IS_FLOAT
+    }
+
+    #[inline(always)]
+    pub fn is_true(self) -> bool {
+        self.word != Word::FALSE.0
+    }
+
+    #[inline(always)]
+    pub fn to_word(self, cx: &mut Cx) -> Word {
+        if self.is_float() { cx.flonum(self.float) } else { Word(self.word) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn to_float(self) -> f64 {
+        if self.is_float() { self.float } else { *Word(self.word).slot(tag::OBJECT, 1).cast() }
+    }
+
+    /// Unboxes even the rare floats, so that a run of tiny values takes the slow path only once.
+    #[inline(always)]
+    fn returned(word: Word) -> Real {
+        word.as_flonum().map_or(Real::other(word), Real::float)
+    }
+}
+
+#[cold]
+#[inline(never)]
+unsafe fn slow_real1(cx: &mut Cx, callee: &'static Primitive, a: Real) -> Real {
+    let a = a.to_word(cx);
+    Real::returned(slow1(cx, callee, a))
+}
+
+#[cold]
+#[inline(never)]
+unsafe fn slow_real2(cx: &mut Cx, callee: &'static Primitive, a: Real, b: Real) -> Real {
+    let (a, b) = (a.to_word(cx), b.to_word(cx));
+    Real::returned(slow2(cx, callee, a, b))
+}
+
+/// An operation's result on floats, and where they are likely enough, on fixnums.
+macro_rules! on_reals {
+    ($($name:ident($($arg:ident),+) $slow:ident $float:expr, $fixnum:expr;)+) => {$(
+        #[inline(always)]
+        pub unsafe fn $name(cx: &mut Cx, callee: &'static Primitive, $($arg: Real),+) -> Option<Real> {
+            if $($arg.is_float())&&+ {
+                $(let $arg = $arg.float;)+
+                if let Some(float) = $float {
+                    return Some(Real::float(float));
+                }
+            }
+            std::hint::cold_path();
+            if ($($arg.word)|+) & tag::MASK == 0 && let Some(result) = $fixnum($(Word($arg.word)),+) {
+                return Some(result);
+            }
+            let result = $slow(cx, callee, $($arg),+);
+            if result.word == Word::UNWIND.0 { None } else { Some(result) }
+        }
+    )+};
+}
+
+macro_rules! exactly {
+    ($($name:ident $operation:ident;)+) => {$(
+        #[inline(always)]
+        fn $name(a: Word, b: Word) -> Option<Real> {
+            $operation(a, b).map(Real::other)
+        }
+    )+};
+}
+
+exactly! {
+    exact_add fixnum_add;
+    exact_subtract fixnum_subtract;
+    exact_multiply fixnum_multiply;
+}
+
+#[inline(always)]
+fn converted(n: Word) -> Option<Real> {
+    Some(Real::float(fixnum_to_float(n)))
+}
+
+#[inline(always)]
+fn never1(_: Word) -> Option<Real> {
+    None
+}
+
+#[inline(always)]
+fn never2(_: Word, _: Word) -> Option<Real> {
+    None
+}
+
+on_reals! {
+    real_add(a, b) slow_real2 Some(a + b), exact_add;
+    real_subtract(a, b) slow_real2 Some(a - b), exact_subtract;
+    real_multiply(a, b) slow_real2 Some(a * b), exact_multiply;
+    real_divide(a, b) slow_real2 Some(a / b), never2;
+    real_negate(a) slow_real1 Some(-a), never1;
+    real_abs(a) slow_real1 Some(a.abs()), never1;
+    real_sqrt(a) slow_real1 if a >= 0.0 { Some(a.sqrt()) } else { None }, never1;
+    real_sin(a) slow_real1 Some(a.sin()), never1;
+    real_cos(a) slow_real1 Some(a.cos()), never1;
+    real_inexact(a) slow_real1 Some(a), converted;
+}
+
+macro_rules! real_tests {
+    ($($name:ident($a:ident $(, $b:ident)?) $slow:ident $relation:tt;)+) => {$(
+        #[inline(always)]
+        pub unsafe fn $name(cx: &mut Cx, callee: &'static Primitive, $a: Real, $($b: Real)?) -> Option<bool> {
+            let (float, bits) = real_tests!(@second $($b)?);
+            if $a.is_float() $(&& $b.is_float())? {
+                return Some($a.float $relation float);
+            }
+            std::hint::cold_path();
+            if ($a.word | bits) & tag::MASK == 0 {
+                return Some(($a.word as i64) $relation bits as i64);
+            }
+            let result = $slow(cx, callee, $a, $($b)?);
+            if result.word == Word::UNWIND.0 { None } else { Some(result.is_true()) }
+        }
+    )+};
+    (@second) => { (0.0, 0_u64) };
+    (@second $b:ident) => { ($b.float, $b.word) };
+}
+
+real_tests! {
+    real_less(a, b) slow_real2 <;
+    real_at_most(a, b) slow_real2 <=;
+    real_greater(a, b) slow_real2 >;
+    real_at_least(a, b) slow_real2 >=;
+    real_numerically_equal(a, b) slow_real2 ==;
+    real_is_zero(a) slow_real1 ==;
+    real_is_positive(a) slow_real1 >;
+    real_is_negative(a) slow_real1 <;
+}

@@ -1,0 +1,135 @@
+//! One Rust statement for each CPS statement.
+
+use super::operands::Body;
+use crate::compiler::cps::{Atom, Cause, Inline, Numeric, Op, Rep, Statement};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+impl Body<'_, '_> {
+    pub fn statement(&mut self, statement: &Statement, out: &mut TokenStream) {
+        if let Op::Poll(poll, Some(retry)) = statement.op {
+            return out.extend(self.poll(poll, retry, &statement.args));
+        }
+        let (value, rep) = self.operation(statement, out);
+        let Some(failure) = &statement.failure else {
+            if statement.op.writes() && self.module.census.uses[statement.var] == 0 {
+                return out.extend(quote!(#value;));
+            }
+            let name = self.define(statement.var, rep);
+            return out.extend(quote!(let #name = #value;));
+        };
+        let otherwise = self.failure(failure);
+        if statement.is_guard() {
+            return out.extend(quote!(if !#value { #otherwise }));
+        }
+        let name = self.define(statement.var, rep);
+        out.extend(match (statement.op, failure.cause) {
+            (Op::GetGlobal(_), Cause::Unbound) => {
+                quote!(let #name = #value; if !rt::is_bound(#name) { #otherwise })
+            }
+            (Op::Primitive(_), _) => {
+                quote!(let #name = #value; if let UNWIND = #name { #otherwise })
+            }
+            _ => quote!(let Some(#name) = #value else { #otherwise };),
+        });
+    }
+
+    fn operation(&mut self, statement: &Statement, before: &mut TokenStream) -> (TokenStream, Rep) {
+        let args = &statement.args[..];
+        let word = match statement.op {
+            Op::Inline(inline) => {
+                return (self.inline(inline, statement, before), inline.result_rep());
+            }
+            Op::Numeric(numeric, primitive) => {
+                let (name, primitive) =
+                    (format_ident!("{}", numeric.name()), self.module.tables.primitive(primitive));
+                let args = self.words(args, before);
+                let rep = if numeric.is_test() { Rep::Bool } else { Rep::Word };
+                return (quote!(rt::#name(cx, &#primitive, #(#args),*)), rep);
+            }
+            Op::Real(numeric, primitive) => {
+                let (name, primitive) = (
+                    format_ident!("real_{}", numeric.name()),
+                    self.module.tables.primitive(primitive),
+                );
+                let args = self.reals(numeric, args, before);
+                let rep = if numeric.is_test() { Rep::Bool } else { Rep::Real };
+                return (quote!(rt::#name(cx, &#primitive, #(#args),*)), rep);
+            }
+            Op::Copy => self.operand(args[0], Rep::Word, before),
+            Op::Primitive(primitive) => {
+                let (name, args) =
+                    (self.module.tables.primitive(primitive), self.spread(args, before));
+                quote!(rt::primitive(cx, &#name, #args))
+            }
+            Op::GetGlobal(global) => self.module.tables.get_global(global),
+            Op::SetGlobal(global) => {
+                let value = self.operand(args[0], Rep::Word, before);
+                self.module.tables.set_global(global, &value)
+            }
+            Op::Closure(id) => {
+                let (entry, captured) =
+                    (self.module.items[id].entry.clone(), self.words(args, before));
+                quote!(rt::closure(cx, #entry, [#(#captured),*]))
+            }
+            Op::Push(resume, site) => {
+                let (resume, site) = (self.direct_name(resume), self.module.tables.site(site));
+                let (push, live) = (format_ident!("push{}", args.len()), self.words(args, before));
+                match live.len() {
+                    ..=3 => quote!(rt::#push(cx, #resume, #site, #(#live),*)),
+                    _ => quote!(rt::push(cx, #resume, #site, &[#(#live),*])),
+                }
+            }
+            Op::Lambda(_) | Op::Poll(..) => unreachable!("earlier passes remove these"),
+        };
+        (word, Rep::Word)
+    }
+
+    fn inline(
+        &mut self,
+        inline: Inline,
+        statement: &Statement,
+        before: &mut TokenStream,
+    ) -> TokenStream {
+        let name = match inline {
+            Inline::IsInstance if statement.is_guard() => format_ident!("is_likely_instance"),
+            _ => format_ident!("{}", inline.name()),
+        };
+        let args: Vec<_> = statement
+            .args
+            .iter()
+            .map(|&arg| self.operand(arg, inline.argument_rep(), before))
+            .collect();
+        match (inline.takes_cx(), inline.takes_array()) {
+            (_, true) => quote!(rt::#name(cx, [#(#args),*])),
+            (true, _) => quote!(rt::#name(cx, #(#args),*)),
+            (false, _) => quote!(rt::#name(#(#args),*)),
+        }
+    }
+
+    /// A word next to an unboxed operand may well be an integer, as in `(* 2 x)`.
+    fn reals(
+        &mut self,
+        numeric: Numeric,
+        args: &[Atom],
+        before: &mut TokenStream,
+    ) -> Vec<TokenStream> {
+        let is_word = |index: usize| self.rep_of(args[index]) == Rep::Word;
+        let is_integer = |index: usize| args[index].fixnum().is_some();
+        let beside = (0..args.len()).find(|&index| {
+            args.len() == 2 && is_word(index) && (is_integer(index) || !is_word(1 - index))
+        });
+        let mut reals: Vec<_> =
+            args.iter().map(|&arg| self.operand(arg, Rep::Real, before)).collect();
+        if let Some(index) = beside {
+            let (word, other) = (self.operand(args[index], Rep::Word, before), &reals[1 - index]);
+            let method = if numeric == Numeric::Divide && index == 1 {
+                quote!(divisor_of)
+            } else {
+                quote!(beside)
+            };
+            reals[index] = quote!(rt::Real::#method(#word, #other));
+        }
+        reals
+    }
+}

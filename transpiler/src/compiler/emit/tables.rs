@@ -1,0 +1,224 @@
+//! The module-level items that code refers to: named immediates, slots, primitives and sites.
+
+use super::names::{Names, spell};
+use crate::compiler::Target;
+use crate::compiler::cps::{ConstantId, GlobalId, Program, SiteId};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+use rustc_hash::FxHashMap;
+use scheme_rt::compiled::encode_constants;
+use scheme_rt::machine::Cx;
+use scheme_rt::primitives::Primitive;
+use scheme_rt::value::Word;
+use std::sync::Arc;
+
+pub struct Tables<'a> {
+    cx: &'a Cx,
+    program: &'a Program,
+    target: Target,
+    pub names: Names,
+    pub items: Vec<TokenStream>,
+    values: FxHashMap<Word, TokenStream>,
+    primitives: FxHashMap<&'static str, Ident>,
+    globals: FxHashMap<GlobalId, Ident>,
+    /// What each slot holds when the module has been loaded.
+    slots: Vec<Word>,
+    cells: Vec<TokenStream>,
+    /// The symbols that an executable interns first, so that it knows their indices.
+    symbols: Vec<&'a str>,
+    site_numbers: FxHashMap<SiteId, u32>,
+    site_bytes: Vec<u8>,
+    site_names: Vec<Arc<str>>,
+    site_name_numbers: FxHashMap<Arc<str>, u32>,
+}
+
+pub fn number(n: usize) -> Literal {
+    Literal::usize_unsuffixed(n)
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(cx: &'a Cx, program: &'a Program, target: Target) -> Tables<'a> {
+        let values = [
+            (Word::FALSE, quote!(FALSE)),
+            (Word::TRUE, quote!(TRUE)),
+            (Word::NULL, quote!(NULL)),
+            (Word::UNSPECIFIED, quote!(UNSPECIFIED)),
+            (Word::EOF, quote!(Word::EOF)),
+            (Word::UNBOUND, quote!(Word::UNBOUND)),
+        ];
+        Tables {
+            cx,
+            program,
+            target,
+            names: Names::with_reserved(),
+            items: Vec::new(),
+            values: values.into_iter().collect(),
+            primitives: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            slots: Vec::new(),
+            cells: Vec::new(),
+            symbols: Vec::new(),
+            site_numbers: FxHashMap::default(),
+            site_bytes: Vec::new(),
+            site_names: vec!["".into()],
+            site_name_numbers: FxHashMap::default(),
+        }
+    }
+
+    pub fn upper_case(&mut self, name: &str) -> Ident {
+        self.names.fresh(spell(name).to_ascii_uppercase(), None)
+    }
+
+    pub fn constant(&mut self, id: ConstantId) -> TokenStream {
+        self.value(self.program.constants[id].get())
+    }
+
+    /// An expression for a constant.
+    pub fn value(&mut self, word: Word) -> TokenStream {
+        if !self.values.contains_key(&word) {
+            let expression = match self.immediate(word) {
+                Some((name, value)) => {
+                    let name = self.upper_case(&name);
+                    self.items.push(quote!(const #name: Word = #value;));
+                    quote!(#name)
+                }
+                None => {
+                    let symbol = word
+                        .as_symbol()
+                        .map(|symbol| format!("sym {}", self.cx.symbols.name(symbol)));
+                    let slot = self.slot(symbol.as_deref().unwrap_or("literal"), word);
+                    self.read_slot(&slot)
+                }
+            };
+            self.values.insert(word, expression);
+        }
+        self.values[&word].clone()
+    }
+
+    /// A name and a constant expression, for a value that needs no slot.
+    fn immediate(&mut self, word: Word) -> Option<(String, TokenStream)> {
+        if let Some(n) = word.as_fixnum() {
+            let (literal, sign) = (Literal::i64_unsuffixed(n), if n < 0 { "minus" } else { "n" });
+            return Some((format!("{sign} {}", n.abs()), quote!(Word::fixnum(#literal))));
+        }
+        if let Some(c) = word.as_char() {
+            return Some((format!("char {:x}", u32::from(c)), quote!(Word::char(#c))));
+        }
+        if let Some(x) = word.as_unboxed_flonum() {
+            let (literal, bits) = (x.is_finite().then(|| Literal::f64_unsuffixed(x)), x.to_bits());
+            let value =
+                literal.map_or_else(|| quote!(f64::from_bits(#bits)), |literal| quote!(#literal));
+            return Some((format!("float {x:?}"), quote!(rt::float_constant(#value))));
+        }
+        let symbol = word.as_symbol().filter(|&symbol| self.cx.symbols.is_interned(symbol))?;
+        (self.target == Target::Executable).then(|| {
+            let (name, index) = (self.cx.symbols.name(symbol), number(self.symbols.len()));
+            self.symbols.push(name);
+            (format!("sym {name}"), quote!(rt::symbol(#index)))
+        })
+    }
+
+    fn slot(&mut self, name: &str, initial: Word) -> Ident {
+        let (name, index) = (self.upper_case(name), number(self.slots.len()));
+        self.items.push(quote!(const #name: usize = #index;));
+        self.slots.push(initial);
+        name
+    }
+
+    fn read_slot(&self, slot: &Ident) -> TokenStream {
+        match self.target {
+            Target::Executable => quote!(rt::get(cx, #slot)),
+            Target::Module => quote!(MODULE.get(cx, #slot)),
+        }
+    }
+
+    fn global_slot(&mut self, id: GlobalId) -> Ident {
+        if !self.globals.contains_key(&id) {
+            let global = &self.program.globals[id];
+            let slot = self.slot(&global.name, Word::UNBOUND);
+            self.cells.extend(global.cell.as_deref().map(|key| quote!((#slot, #key))));
+            self.globals.insert(id, slot);
+        }
+        self.globals[&id].clone()
+    }
+
+    pub fn get_global(&mut self, id: GlobalId) -> TokenStream {
+        let slot = self.global_slot(id);
+        let content = self.read_slot(&slot);
+        if self.program.globals[id].cell.is_some() {
+            quote!(rt::get_shared(#content))
+        } else {
+            content
+        }
+    }
+
+    pub fn set_global(&mut self, id: GlobalId, value: &TokenStream) -> TokenStream {
+        let slot = self.global_slot(id);
+        let content = self.read_slot(&slot);
+        match self.target {
+            _ if self.program.globals[id].cell.is_some() => {
+                quote!(rt::set_shared(#content, #value))
+            }
+            Target::Executable => quote!(rt::set(cx, #slot, #value)),
+            Target::Module => quote!(MODULE.set(cx, #slot, #value)),
+        }
+    }
+
+    pub fn primitive(&mut self, primitive: &'static Primitive) -> Ident {
+        if !self.primitives.contains_key(primitive.name) {
+            let name = self.upper_case(primitive.name);
+            let path = primitive.rust_path.split("::").map(|segment| format_ident!("{segment}"));
+            self.items.push(quote!(use #(::#path)* as #name;));
+            self.primitives.insert(primitive.name, name);
+        }
+        self.primitives[primitive.name].clone()
+    }
+
+    pub fn site(&mut self, id: SiteId) -> TokenStream {
+        let number = Literal::u32_unsuffixed(self.site_number(id));
+        match self.target {
+            Target::Executable => quote!(Site(#number)),
+            Target::Module => quote!(MODULE.site(cx, #number)),
+        }
+    }
+
+    /// Writes the entry that `SiteTable` describes. Inlining bounds the depth of the recursion.
+    fn site_number(&mut self, id: SiteId) -> u32 {
+        if let Some(&number) = self.site_numbers.get(&id) {
+            return number;
+        }
+        let site = &self.program.sites[id];
+        let caller = site.caller.map_or(0, |caller| self.site_number(caller) + 1);
+        let procedure = site.procedure.as_deref().map_or(0, |name| self.site_name(name));
+        let place = site
+            .position
+            .as_ref()
+            .map_or([0; 3], |at| [self.site_name(&at.file), at.line, at.column]);
+        let fields = [procedure].into_iter().chain(place).chain([caller]);
+        self.site_bytes.extend(fields.flat_map(u32::to_le_bytes));
+        let number = self.site_numbers.len() as u32;
+        self.site_numbers.insert(id, number);
+        number
+    }
+
+    fn site_name(&mut self, name: &str) -> u32 {
+        *self.site_name_numbers.entry(name.into()).or_insert_with_key(|name| {
+            self.site_names.push(name.clone());
+            self.site_names.len() as u32 - 1
+        })
+    }
+
+    /// The fields of the module's `Contents`, but for its code.
+    pub fn contents(&self) -> TokenStream {
+        let (symbols, cells) = (&self.symbols, &self.cells);
+        let slots = Literal::byte_string(&encode_constants(self.cx, &self.slots));
+        let names = self.site_names.iter().map(|name| &**name);
+        let sites = Literal::byte_string(&self.site_bytes);
+        quote! {
+            symbols: &[#(#symbols),*],
+            slots: #slots,
+            cells: &[#(#cells),*],
+            sites: rt::SiteTable { names: &[#(#names),*], sites: #sites },
+        }
+    }
+}

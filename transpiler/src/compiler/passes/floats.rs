@@ -1,0 +1,45 @@
+//! Keeps floats unboxed within a function: surely where types prove them, and hopefully where
+//! hints suggest them. A wrong guess costs time, and nothing else.
+
+use super::infer::Findings;
+use crate::compiler::cps::{Function, Graph, Numeric, Op, Program, Rep, Type};
+use rustc_hash::FxHashSet;
+
+pub fn choose_representations(program: &mut Program, function: &mut Function, findings: &Findings) {
+    // Backward, so that arithmetic which only feeds float arithmetic becomes float arithmetic.
+    let mut wanted = FxHashSet::default();
+    for label in Graph::of(function).order.into_iter().rev() {
+        for statement in function.conts[label].body.iter_mut().rev() {
+            let (Op::Numeric(numeric, primitive), Some(types)) =
+                (statement.op, findings.arguments.get(&statement.var))
+            else {
+                continue;
+            };
+            let has_integer = statement.args.iter().any(|arg| arg.fixnum().is_some());
+            let is_likely = types.iter().any(|ty| ty.may_be(Type::LIKELY_FLOAT))
+                || (types.len() == 2 && types.iter().all(|ty| ty.may_be(Type::HINTS)))
+                || (wanted.contains(&statement.var)
+                    && !has_integer
+                    && types.iter().any(|ty| ty.may_be(Type::FLONUM)));
+            let makes_floats =
+                matches!(numeric, Numeric::Sqrt | Numeric::Sin | Numeric::Cos | Numeric::Inexact);
+            if numeric.has_real_form() && (is_likely || makes_floats) {
+                statement.op = Op::Real(numeric, primitive);
+                if numeric != Numeric::Inexact {
+                    wanted.extend(statement.args.iter().filter_map(|arg| arg.var()));
+                }
+            }
+        }
+    }
+    for &param in function.conts.iter().flat_map(|cont| &cont.params) {
+        let Some(ty) = findings.parameters.get(&param).filter(|ty| !ty.is_empty()) else {
+            continue;
+        };
+        if ty.is(Type::FLONUM) {
+            program.vars[param].rep = Rep::Float;
+        } else if ty.may_be(Type::LIKELY_FLOAT) && (ty.is(Type::NUMBER) || wanted.contains(&param))
+        {
+            program.vars[param].rep = Rep::Real;
+        }
+    }
+}

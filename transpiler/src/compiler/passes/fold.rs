@@ -1,0 +1,349 @@
+//! Propagates constants and copies, finds the callee of each call, and lowers calls to primitives.
+
+use super::lower::lower;
+use crate::compiler::cps::{
+    Arity, Atom, Call, Cause, Cont, Exit, Failure, FunId, Function, Graph, Inline, Label, Op,
+    Program, Role, Statement, Table, Type, Var,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+use scheme_rt::ast::Constant;
+use scheme_rt::machine::Cx;
+use scheme_rt::primitives::{Effect, Primitive};
+use scheme_rt::value::Word;
+use std::mem;
+
+/// An exponent or a shift above this is not folded, as the code that holds it may never run.
+const LARGEST_FOLDED_OPERAND: i64 = 4096;
+
+#[derive(Clone)]
+enum Signature {
+    Plain(Arity),
+    Clauses(Vec<(Atom, Arity)>),
+}
+
+struct Folder<'a> {
+    cx: &'a mut Cx,
+    signatures: Table<FunId, Signature>,
+    replacements: FxHashMap<Var, Atom>,
+    definitions: FxHashMap<Var, (Op, Vec<Atom>)>,
+}
+
+pub fn fold(cx: &mut Cx, program: &mut Program) {
+    let signature = |function: &Function| match function.clauses() {
+        None if !function.conts.is_empty() => Signature::Plain(function.arity()),
+        clauses => Signature::Clauses(clauses.unwrap_or(&[]).to_vec()),
+    };
+    let mut folder = Folder {
+        cx,
+        signatures: program.functions.iter().map(signature).collect(),
+        replacements: FxHashMap::default(),
+        definitions: FxHashMap::default(),
+    };
+    // Outer functions go first, since nested ones use their variables.
+    let nested: FxHashSet<FunId> = program.functions.iter().flat_map(Function::lambdas).collect();
+    let mut pending = program.function_ids();
+    pending.retain(|id| !nested.contains(id));
+    pending.reverse();
+    while let Some(id) = pending.pop() {
+        program.edit(id, |program, function| folder.function(program, function));
+        pending.extend(program.functions[id].lambdas());
+    }
+}
+
+impl Folder<'_> {
+    fn function(&mut self, program: &mut Program, function: &mut Function) {
+        let graph = Graph::of(function);
+        let mut is_reached = function.conts.parallel(false);
+        is_reached[graph.order[0]] = true;
+        for &label in &graph.order {
+            if !is_reached[label] {
+                function.conts[label] = Cont::default();
+                continue;
+            }
+            self.replace_parameters(program, function, label, &graph.predecessors[label]);
+            let cont = &mut function.conts[label];
+            for mut statement in mem::take(&mut cont.body) {
+                statement.atoms_mut().for_each(|atom| *atom = self.resolve(*atom));
+                self.statement(program, statement, &mut cont.body);
+            }
+            cont.exit.for_each_atom_mut(|atom| *atom = self.resolve(*atom));
+            match mem::replace(&mut cont.exit, Exit::Return(Atom::FALSE)) {
+                Exit::Branch(test, labels) => cont.exit = self.branch(program, test, labels),
+                Exit::Call(call) => {
+                    cont.exit = self.call(program, function.role, call, &mut cont.body)
+                }
+                other => cont.exit = other,
+            }
+            cont.exit.successors().iter().for_each(|&next| is_reached[next] = true);
+        }
+    }
+
+    fn resolve(&self, atom: Atom) -> Atom {
+        atom.var().and_then(|var| self.replacements.get(&var)).copied().unwrap_or(atom)
+    }
+
+    fn replace(&mut self, program: &mut Program, var: Var, atom: Atom) {
+        if let Atom::Var(source) = atom
+            && program.vars[source].name.is_none()
+        {
+            program.vars[source].name = program.vars[var].name.clone();
+        }
+        self.replacements.insert(var, atom);
+    }
+
+    /// Removes each parameter that only ever gets one atom.
+    fn replace_parameters(
+        &mut self,
+        program: &mut Program,
+        function: &mut Function,
+        label: Label,
+        sources: &[Label],
+    ) {
+        let exits = || sources.iter().map(|&source| &function.conts[source].exit);
+        if exits().any(|exit| matches!(exit, Exit::Call(call) if call.next == Some(label))) {
+            return;
+        }
+        let mut keep = Vec::new();
+        for (index, &param) in function.conts[label].params.iter().enumerate() {
+            let mut args = exits()
+                .filter_map(|exit| match exit {
+                    Exit::Jump(target, args) if *target == label => Some(self.resolve(args[index])),
+                    _ => None,
+                })
+                .filter(|&arg| arg != Atom::Var(param));
+            let only = args.next().filter(|&first| args.all(|arg| arg == first));
+            keep.push(only.is_none());
+            if let Some(atom) = only {
+                self.replace(program, param, atom);
+            }
+        }
+        if keep.contains(&false) {
+            super::prune::retain_by(&mut function.conts[label].params, &keep);
+            for &source in sources {
+                if let Exit::Jump(_, args) = &mut function.conts[source].exit {
+                    super::prune::retain_by(args, &keep);
+                }
+            }
+        }
+    }
+
+    fn definition(&self, atom: Atom) -> Option<(Op, &[Atom])> {
+        self.definitions.get(&atom.var()?).map(|(op, args)| (*op, &args[..]))
+    }
+
+    fn type_of(&self, program: &Program, atom: Atom) -> Type {
+        match atom {
+            Atom::Var(_) => self.definition(atom).map_or(Type::ANY, |(op, _)| op.result()),
+            Atom::Primitive(_) | Atom::Function(_) => Type::PROCEDURE,
+            _ => program.datum(atom).map_or(Type::ANY, Type::of),
+        }
+    }
+
+    fn statement(
+        &mut self,
+        program: &mut Program,
+        statement: Statement,
+        body: &mut Vec<Statement>,
+    ) {
+        if let (Op::SetGlobal(global), &[value]) = (statement.op, &statement.args[..]) {
+            let global = &mut program.globals[global];
+            // A shared variable may hold another module's copy of an object.
+            let is_own = global.cell.is_none() || !matches!(value, Atom::Constant(_));
+            if global.is_fixed && is_own && value.var().is_none() {
+                global.value = Some(value);
+            }
+        }
+        match self.evaluate(program, &statement) {
+            Some(Atom::FALSE) if statement.is_guard() => body.push(statement),
+            Some(value)
+                if statement.failure.is_some() && matches!(statement.op, Op::GetGlobal(_)) =>
+            {
+                self.replace(program, statement.var, value);
+                body.push(Statement { var: program.temporary(), ..statement });
+            }
+            Some(value) => self.replace(program, statement.var, value),
+            None => {
+                self.definitions.insert(statement.var, (statement.op, statement.args.clone()));
+                body.push(statement);
+            }
+        }
+    }
+
+    fn evaluate(&mut self, program: &mut Program, statement: &Statement) -> Option<Atom> {
+        let args = &statement.args[..];
+        match statement.op {
+            Op::Copy => Some(args[0]),
+            Op::GetGlobal(global) => program.globals[global].value,
+            Op::Numeric(_, primitive) | Op::Primitive(primitive) => {
+                self.apply(program, primitive, args)
+            }
+            Op::Inline(Inline::ValueRef) => {
+                self.values_in(program, &args[0])?.get(args[1].fixnum()? as usize).copied()
+            }
+            Op::Inline(test) => {
+                self.decide(program, test, args).map(|holds| Atom::Immediate(Word::boolean(holds)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The values that one returned word stands for, if they are known.
+    fn values_in<'a>(&'a self, program: &Program, returned: &'a Atom) -> Option<&'a [Atom]> {
+        match self.definition(*returned) {
+            Some((Op::Inline(Inline::Values), values)) => Some(values),
+            _ if returned.var().is_some()
+                && self.type_of(program, *returned).may_be(Type::OTHER) =>
+            {
+                None
+            }
+            _ => Some(std::slice::from_ref(returned)),
+        }
+    }
+
+    fn decide(&self, program: &Program, test: Inline, args: &[Atom]) -> Option<bool> {
+        let type_of = |index: usize| self.type_of(program, args[index]);
+        match test {
+            Inline::Eq | Inline::Eqv => match (args[0].immediate(), args[1].immediate()) {
+                (Some(a), Some(b)) if test == Inline::Eqv => Some(scheme_rt::data::eqv(a, b)),
+                (Some(a), Some(b)) => Some(a == b),
+                _ => (!type_of(0).may_be(type_of(1) & Type::ANY)).then_some(false),
+            },
+            Inline::HasValues => {
+                Some(self.values_in(program, &args[0])?.len() as i64 == args[1].fixnum()?)
+            }
+            _ => test.tested_type().and_then(|tested| type_of(0).passes(tested)),
+        }
+    }
+
+    /// Calls a pure primitive on constants.
+    fn apply(
+        &mut self,
+        program: &mut Program,
+        primitive: &'static Primitive,
+        args: &[Atom],
+    ) -> Option<Atom> {
+        let words: Vec<Word> = args.iter().map(|&arg| program.datum(arg)).collect::<Option<_>>()?;
+        let is_modest = |word: &Word| {
+            !word.is_pointer() && word.as_fixnum().is_none_or(|n| n.abs() <= LARGEST_FOLDED_OPERAND)
+        };
+        let is_cheap =
+            matches!(primitive.name, "+" | "-" | "*" | "/") || words.iter().skip(1).all(is_modest);
+        if primitive.effect != Effect::Pure
+            || !is_cheap
+            || words.iter().any(|word| word.is_pointer())
+        {
+            return None;
+        }
+        let value = self.cx.run(primitive.word(), &words).ok()?;
+        if !Type::of(value).is(Type::NUMBER | Type::BOOLEAN | Type::CHAR) {
+            return None;
+        }
+        Some(if value.is_pointer() {
+            Atom::Constant(program.constants.push(Constant::new(self.cx, value)))
+        } else {
+            Atom::Immediate(value)
+        })
+    }
+
+    fn branch(&self, program: &Program, mut test: Atom, mut labels: [Label; 2]) -> Exit {
+        while let Some((Op::Inline(Inline::Eq), &[negated, Atom::FALSE])) = self.definition(test) {
+            test = negated;
+            labels.reverse();
+        }
+        match self.type_of(program, test).passes(Type::FALSE) {
+            Some(is_false) => Exit::Jump(labels[usize::from(is_false)], Vec::new()),
+            None => Exit::Branch(test, labels),
+        }
+    }
+
+    fn call(
+        &mut self,
+        program: &mut Program,
+        role: Role,
+        mut call: Call,
+        body: &mut Vec<Statement>,
+    ) -> Exit {
+        if let (Atom::Primitive(primitive), [consumer, returned]) = (call.callee, &call.args[..])
+            && primitive.name == "%apply-values"
+            && let Some(values) = self.values_in(program, returned)
+        {
+            (call.callee, call.args) = (*consumer, values.to_vec());
+        }
+        if let Atom::Primitive(primitive) = call.callee {
+            return self.call_primitive(program, role, primitive, call, body);
+        }
+        if call.known.is_none() {
+            self.find_callee(program, &mut call, body);
+        }
+        Exit::Call(call)
+    }
+
+    fn find_callee(&mut self, program: &mut Program, call: &mut Call, body: &mut Vec<Statement>) {
+        let id = match (call.callee, self.definition(call.callee)) {
+            (Atom::Function(id), _) | (_, Some((Op::Lambda(id), _))) => id,
+            (callee, _) => {
+                if !call.is_checked {
+                    call.is_checked = true;
+                    let guard = program.statement(Inline::IsProcedure, vec![callee]);
+                    self.statement(
+                        program,
+                        guard.or_fail(Cause::NotProcedure, vec![callee], call.site),
+                        body,
+                    );
+                }
+                return;
+            }
+        };
+        match &self.signatures[id] {
+            Signature::Clauses(clauses) => {
+                if let Some(&(clause, _)) = clauses.iter().find(|c| c.1.accepts(call.args.len())) {
+                    call.callee = clause;
+                    self.find_callee(program, call, body);
+                }
+            }
+            &Signature::Plain(arity) if arity.accepts(call.args.len()) => {
+                call.known = Some(id);
+                if arity.rest {
+                    let mut list = Atom::NULL;
+                    for item in call.args.split_off(arity.required).into_iter().rev() {
+                        let pair = program.statement(Inline::Cons, vec![item, list]);
+                        list = Atom::Var(pair.var);
+                        self.statement(program, pair, body);
+                    }
+                    call.args.push(list);
+                }
+            }
+            Signature::Plain(_) => {}
+        }
+    }
+
+    fn call_primitive(
+        &mut self,
+        program: &mut Program,
+        role: Role,
+        primitive: &'static Primitive,
+        call: Call,
+        body: &mut Vec<Statement>,
+    ) -> Exit {
+        if primitive.effect == Effect::Raises || !primitive.accepts(call.args.len()) {
+            return Exit::Fail(Failure {
+                cause: Cause::Primitive(primitive),
+                args: call.args,
+                site: call.site,
+            });
+        }
+        if primitive.effect == Effect::Calls {
+            return Exit::Call(call);
+        }
+        let result = self.apply(program, primitive, &call.args).unwrap_or_else(|| {
+            let (statements, result) =
+                lower(program, primitive, &call.args, call.site, role != Role::TopLevel);
+            for mut statement in statements {
+                statement.atoms_mut().for_each(|atom| *atom = self.resolve(*atom));
+                self.statement(program, statement, body);
+            }
+            self.resolve(result)
+        });
+        call.next.map_or(Exit::Return(result), |next| Exit::Jump(next, vec![result]))
+    }
+}

@@ -1,0 +1,144 @@
+//! Copies small procedures into their callers, and larger ones to which the caller passes a
+//! known procedure, which specialises `map` and the folds to their lambda.
+
+use super::splice::{shifted, splice};
+use crate::compiler::cps::{
+    Atom, Call, Census, Cont, ENTRY, Exit, FunId, Function, Graph, Label, Op, Program, Role, Table,
+    Var,
+};
+use rustc_hash::FxHashMap;
+
+/// A copy of this size is no more than the call and its resume function.
+const FREE: usize = 8;
+const SMALL: usize = 30;
+const SPECIALISED: usize = 110;
+const LARGEST_HOST: usize = 300;
+
+#[derive(Clone, Default)]
+struct Candidate {
+    /// With its nested functions.
+    size: usize,
+    /// No loop and no nested function.
+    is_simple: bool,
+    /// The parameters that it calls.
+    called_params: Vec<usize>,
+}
+
+/// `budget` is how much the program may still grow.
+pub fn inline(program: &mut Program, budget: &mut usize) {
+    let census = Census::of(program);
+    let mut candidates: Table<FunId, Option<Candidate>> = program.functions.parallel(None);
+    for group in program.call_order() {
+        for &id in &group {
+            inline_into(program, id, &census, &candidates, budget);
+        }
+        if let [id] = group[..] {
+            candidates[id] = candidate(program, id);
+        }
+    }
+}
+
+fn candidate(program: &Program, id: FunId) -> Option<Candidate> {
+    let function = &program.functions[id];
+    let mut candidate = Candidate::default();
+    let mut pending = vec![id];
+    while let Some(part) = pending.pop() {
+        let part = &program.functions[part];
+        candidate.size += part.size();
+        if candidate.size > SPECIALISED || part.calls().any(|call| call.known == Some(id)) {
+            return None;
+        }
+        let param_index =
+            |call: &Call| function.params().iter().position(|&p| call.callee == Atom::Var(p));
+        candidate.called_params.extend(part.calls().filter_map(param_index));
+        pending.extend(part.lambdas());
+    }
+    candidate.is_simple = function.lambdas().next().is_none() && !Graph::of(function).has_loop();
+    Some(candidate)
+}
+
+fn inline_into(
+    program: &mut Program,
+    host: FunId,
+    census: &Census,
+    candidates: &Table<FunId, Option<Candidate>>,
+    budget: &mut usize,
+) {
+    let mut size = program.functions[host].size();
+    let runs_once = program.functions[host].role == Role::TopLevel;
+    for label in program.functions[host].conts.ids() {
+        let Exit::Call(call) = &program.functions[host].conts[label].exit else { continue };
+        let Some((callee, Some(Some(candidate)))) = call.known.map(|id| (id, candidates.get(id)))
+        else {
+            continue;
+        };
+        let is_known = |atom| matches!(atom, Atom::Primitive(_)) || census.function(atom).is_some();
+        let specialises = candidate.called_params.iter().any(|&index| is_known(call.args[index]));
+        let cost = candidate.size.saturating_sub(FREE);
+        let is_worthwhile = specialises || (candidate.is_simple && candidate.size <= SMALL);
+        if runs_once || !is_worthwhile || cost > *budget || (cost > 0 && size + cost > LARGEST_HOST)
+        {
+            continue;
+        }
+        *budget -= cost;
+        size += cost;
+        let call = call.clone();
+        copy_into(program, host, label, callee, call);
+    }
+}
+
+fn copy_into(program: &mut Program, host: FunId, label: Label, callee: FunId, call: Call) {
+    let conts = copy(program, callee).conts;
+    program.edit(host, |program, function| {
+        let offset = splice(program, function, conts, &call);
+        function.conts[label].exit = Exit::Jump(shifted(ENTRY, offset), call.args);
+    });
+}
+
+/// Copies a function and those nested in it, with new variables.
+fn copy(program: &mut Program, root: FunId) -> Function {
+    let mut copies = vec![program.functions[root].clone()];
+    let mut new_ids = Vec::new();
+    let mut functions: FxHashMap<FunId, FunId> = FxHashMap::default();
+    let mut vars: FxHashMap<Var, Var> = FxHashMap::default();
+    let mut next = 0;
+    while let Some(function) = copies.get(next) {
+        vars.extend(
+            function
+                .conts
+                .iter()
+                .flat_map(Cont::definitions)
+                .map(|var| (var, program.copy_var(var))),
+        );
+        for nested in function.lambdas().collect::<Vec<_>>() {
+            copies.push(program.functions[nested].clone());
+            new_ids.push(program.functions.push(Function::default()));
+            functions.insert(nested, new_ids[new_ids.len() - 1]);
+        }
+        next += 1;
+    }
+
+    let rename = |var: &mut Var| *var = vars.get(var).copied().unwrap_or(*var);
+    let renumber = |id: &mut FunId| *id = functions.get(id).copied().unwrap_or(*id);
+    for cont in copies.iter_mut().flat_map(|function| function.conts.iter_mut()) {
+        cont.params.iter_mut().for_each(rename);
+        cont.for_each_atom_mut(|atom| {
+            if let Atom::Var(var) = atom {
+                rename(var);
+            }
+        });
+        for statement in &mut cont.body {
+            rename(&mut statement.var);
+            if let Op::Lambda(id) = &mut statement.op {
+                renumber(id);
+            }
+        }
+        if let Exit::Call(call) = &mut cont.exit {
+            call.known.iter_mut().for_each(renumber);
+        }
+    }
+    for (id, function) in new_ids.into_iter().zip(copies.drain(1..)) {
+        program.functions[id] = function;
+    }
+    copies.remove(0)
+}

@@ -1,0 +1,33 @@
+//! One pass a file. Each exports the function that the pipeline calls.
+
+mod arithmetic;
+mod closures;
+mod contify;
+mod escapes;
+mod floats;
+mod fold;
+mod frames;
+mod infer;
+mod inline;
+mod lower;
+mod polls;
+mod prune;
+mod regions;
+mod specialise;
+mod splice;
+mod split;
+mod tidy;
+mod unbox;
+
+pub use closures::convert_closures;
+pub use contify::contify;
+pub use escapes::localise_escapes;
+pub use fold::fold;
+pub use frames::make_resume_functions;
+pub use inline::inline;
+pub use polls::place_polls;
+pub use prune::prune;
+pub use specialise::specialise;
+pub use split::split_large_functions;
+pub use tidy::tidy;
+pub use unbox::unbox;
