@@ -100,8 +100,17 @@ impl Cx {
     }
 
     pub fn string(&mut self, text: &str) -> Str {
-        let (string, elements) = self.elements(Kind::String, tag::OBJECT, text.chars().count());
-        for (element, c) in elements.iter_mut().zip(text.chars()) {
+        // Widening bytes is a loop that LLVM vectorises.
+        if text.is_ascii() {
+            return self.string_of(text.len(), text.bytes().map(char::from));
+        }
+        self.string_of(text.chars().count(), text.chars())
+    }
+
+    #[inline(always)]
+    fn string_of(&mut self, length: usize, chars: impl Iterator<Item = char>) -> Str {
+        let (string, elements) = self.elements(Kind::String, tag::OBJECT, length);
+        for (element, c) in elements.iter_mut().zip(chars) {
             element.write(c);
         }
         Str(string)
