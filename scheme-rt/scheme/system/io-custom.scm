@@ -48,7 +48,7 @@
        (if set-position! (move! port (car operands)) (lacks port 'set-port-position!)))))
 
   (unless (string? id)
-    (assertion-violation who "not a string" id))
+    (%wrong-type who "a string" id))
   (when get-position (%check-procedures who get-position))
   (when set-position! (%check-procedures who set-position!))
   (when close (%check-procedures who close))

@@ -9,10 +9,10 @@
 
 (define (call-with-port port procedure)
   (unless (port? port)
-    (assertion-violation 'call-with-port "not a port" port))
-  (let-values ((results (procedure port)))
+    (%wrong-type 'call-with-port "a port" port))
+  (let ((results (procedure port)))
     (close-port port)
-    (apply values results)))
+    results))
 
 ;;; Files
 
