@@ -3,7 +3,7 @@
 use super::transcoders::{MaybeTranscoder, choose};
 use crate::machine::{Cx, Outcome};
 use crate::port::{BufferMode, Device, Direction, Port, PortRef, Transcoder, file_fault};
-use crate::primitives::{List, Primitive, control, primitives};
+use crate::primitives::{List, primitives};
 use crate::value::{Str, Word};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
@@ -70,7 +70,8 @@ impl Request {
         let path = name.text();
         match self.port(cx, &path) {
             Err(error) if lacks_descriptors(&error) => Ok(cx.on_trampoline(move |cx| {
-                close_lost_files(cx)?;
+                // This closes the ports that nothing refers to.
+                cx.collect_garbage(true)?;
                 self.port(cx, &path).map_err(|error| file_fault(&error, cx.string(&path).word()))
             })),
             result => result.map_err(|error| file_fault(&error, name.word())),
@@ -84,12 +85,6 @@ fn lacks_descriptors(error: &io::Error) -> bool {
     #[cfg(not(unix))]
     let codes = [];
     error.raw_os_error().is_some_and(|code| codes.contains(&code))
-}
-
-/// Any run serves a waiting collection, which drops the ports that nothing refers to.
-fn close_lost_files(cx: &mut Cx) -> Outcome<Word> {
-    cx.request_collection();
-    Ok(cx.run(Primitive::word(&control::table::values), &[])?)
 }
 
 fn open_input_file(cx: &mut Cx, name: Str) -> Outcome<Word> {
