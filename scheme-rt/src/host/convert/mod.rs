@@ -1,0 +1,109 @@
+//! Conversions between Rust and Scheme values.
+
+mod budget;
+mod collections;
+mod many;
+mod scalars;
+
+pub(super) use budget::Budget;
+pub use collections::{Bytevector, Pair, Vector};
+pub(super) use many::Supply;
+pub use many::{FromValues, IntoValues, Variadic};
+pub use scalars::Symbol;
+
+use super::{Context, Result, Value};
+
+/// A Rust type that converts to one Scheme value. The [crate's page](crate#conversions) lists them.
+///
+/// ```
+/// # use scheme_rt::{Context, IntoScheme, Pair, Result, Value};
+/// struct Point(f64, f64);
+///
+/// impl IntoScheme for Point {
+///     fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+///         Pair(self.0, self.1).into_scheme(cx)
+///     }
+/// }
+///
+/// let mut cx = Context::new();
+/// assert_eq!(cx.value(Point(1.0, 2.5))?.to_string(), "(1.0 . 2.5)");
+/// # Ok::<(), scheme_rt::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not convert to a Scheme value",
+    note = "wrap a closure in `Procedure::wrap`, an opaque value in `Object::new`, or a serializable one in `Serde`"
+)]
+pub trait IntoScheme {
+    /// Makes the value in `cx`.
+    fn into_scheme(self, cx: &mut Context) -> Result<Value>;
+}
+
+/// A Rust type that one Scheme value converts to. The [crate's page](crate#conversions) lists them.
+///
+/// ```
+/// # use scheme_rt::{Context, FromScheme, Pair, Result, Value};
+/// struct Point(f64, f64);
+///
+/// impl FromScheme for Point {
+///     fn from_scheme(value: Value) -> Result<Point> {
+///         value.get().map(|Pair(x, y)| Point(x, y))
+///     }
+/// }
+///
+/// let point: Point = Context::new().eval("(cons 1 5/2)")?;
+/// assert_eq!((point.0, point.1), (1.0, 2.5));
+/// # Ok::<(), scheme_rt::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(message = "a Scheme value does not convert to `{Self}`")]
+pub trait FromScheme: Sized {
+    /// Checks and converts the value. Convert its parts with [`Value::get`], which refuses to
+    /// follow a cycle for ever.
+    fn from_scheme(value: Value) -> Result<Self>;
+
+    /// What stands for an argument that was left out, if it may be.
+    #[doc(hidden)]
+    fn absent() -> Option<Self> {
+        None
+    }
+}
+
+impl IntoScheme for Value {
+    #[inline]
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        self.word_in(&cx.world)?;
+        Ok(self)
+    }
+}
+
+impl FromScheme for Value {
+    #[inline]
+    fn from_scheme(value: Value) -> Result<Value> {
+        Ok(value)
+    }
+}
+
+impl<T: IntoScheme + Clone> IntoScheme for &T {
+    #[inline]
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        self.clone().into_scheme(cx)
+    }
+}
+
+impl<T: IntoScheme> IntoScheme for Option<T> {
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        match self {
+            Some(value) => value.into_scheme(cx),
+            None => false.into_scheme(cx),
+        }
+    }
+}
+
+impl<T: FromScheme> FromScheme for Option<T> {
+    fn from_scheme(value: Value) -> Result<Option<T>> {
+        value.is_true().then(|| T::from_scheme(value)).transpose()
+    }
+
+    fn absent() -> Option<Option<T>> {
+        Some(None)
+    }
+}

@@ -1,0 +1,148 @@
+//! What the code from `scheme!`, build scripts and generated crates calls.
+
+use super::{Context, FromValues, Function, IntoScheme, IntoValues, Result, Scope, Value};
+use crate::compiled::Module;
+use std::marker::PhantomData;
+
+/// Includes a module that `scheme_transpiler::Build` compiled in the build script.
+///
+/// Name it after the library, as `geometry_shapes` for `(geometry shapes)`, or after its file. The
+/// module is private unless a visibility comes first.
+///
+/// ```text
+/// scheme_rt::include_module!(stats);
+/// scheme_rt::include_module!(pub geometry_shapes);
+/// ```
+///
+/// It needs a build script, so the running example is the `scheme-example-build-script` crate in
+/// the repository's `examples/build-script`.
+#[macro_export]
+macro_rules! include_module {
+    ($(#[$attribute:meta])* $visibility:vis $name:ident) => {
+        /// Procedures compiled from Scheme.
+        $(#[$attribute])*
+        $visibility mod $name {
+            ::core::include!(::core::concat!(
+                ::core::env!("OUT_DIR", "include_module! needs a build script that calls scheme_transpiler::Build"),
+                "/scheme/",
+                ::core::stringify!($name),
+                ".rs"
+            ));
+        }
+    };
+}
+
+/// Calls procedure `index` of a module whose value is a vector of procedures.
+#[inline(always)]
+pub fn call<R: FromValues>(
+    cx: &mut Context,
+    module: &'static Module,
+    index: usize,
+    arguments: impl IntoValues,
+) -> Result<R> {
+    cx.call(arguments, |cx| {
+        let procedures = cx.load(module)?;
+        Ok(procedures.as_vector().map_or(procedures, |vector| vector.get(index)))
+    })
+}
+
+/// Runs a module unless it has run already, and converts its value.
+pub fn run<R: FromValues>(cx: &mut Context, module: &'static Module) -> Result<R> {
+    let world = &cx.world;
+    R::from_returned(world.enter(|cx| cx.load(module).map(|value| world.handle(cx, value)))?)
+}
+
+/// Evaluates a `scheme!`: calls the module's value with the Rust values in its braces.
+#[inline]
+pub fn evaluate<'env, R: FromValues>(
+    mut cx: Context,
+    module: &'static Module,
+    splices: impl Splices<'env>,
+) -> Result<R> {
+    cx.scope(|cx, scope| call(cx, module, 0, InScope(splices, scope)))
+}
+
+impl Context {
+    /// A method, so that `scheme!` takes a context and a reference to one alike.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __scheme_context(&mut self) -> Context {
+        self.alias()
+    }
+}
+
+/// What may stand in braces. `Kind` is `()` for a value, and the signature of a closure.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be passed to Scheme",
+    note = "a value must be `IntoScheme`, and a closure must state the types of its parameters"
+)]
+pub trait Splice<'env, Kind> {
+    fn convert(self, cx: &mut Context, scope: &Scope<'env>) -> Result<Value>;
+}
+
+impl<'env, T: IntoScheme> Splice<'env, ()> for T {
+    #[inline]
+    fn convert(self, cx: &mut Context, _: &Scope<'env>) -> Result<Value> {
+        self.into_scheme(cx)
+    }
+}
+
+impl<'env, Signature, F: Function<Signature> + 'env> Splice<'env, (Signature,)> for F {
+    fn convert(self, _: &mut Context, scope: &Scope<'env>) -> Result<Value> {
+        Ok(scope.procedure_mut(self).0)
+    }
+}
+
+/// The splices of one `scheme!`, as nested pairs that end in `()`.
+pub trait Splices<'env> {
+    fn push(self, cx: &mut Context, scope: &Scope<'env>, values: &mut Vec<Value>) -> Result<()>;
+}
+
+impl<'env> Splices<'env> for () {
+    #[inline]
+    fn push(self, _: &mut Context, _: &Scope<'env>, _: &mut Vec<Value>) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<'env, T: Splice<'env, Kind>, Kind, Rest: Splices<'env>> Splices<'env>
+    for (Lent<T, Kind>, Rest)
+{
+    #[inline]
+    fn push(self, cx: &mut Context, scope: &Scope<'env>, values: &mut Vec<Value>) -> Result<()> {
+        values.push(self.0.0.convert(cx, scope)?);
+        self.1.push(cx, scope, values)
+    }
+}
+
+pub struct Lent<T, Kind>(T, PhantomData<Kind>);
+
+/// Passes a value, or a closure that works until the evaluation ends.
+#[inline]
+pub fn lend<'env, T: Splice<'env, Kind>, Kind>(splice: T) -> Lent<T, Kind> {
+    Lent(splice, PhantomData)
+}
+
+/// Passes a closure for as long as Scheme holds it.
+pub fn give<F: Function<Signature> + 'static, Signature>(
+    closure: F,
+) -> Lent<Given<F, Signature>, ()> {
+    lend(Given(closure, PhantomData))
+}
+
+pub struct Given<F, Signature>(F, PhantomData<Signature>);
+
+impl<F: Function<Signature> + 'static, Signature> IntoScheme for Given<F, Signature> {
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        Ok(cx.procedure_mut(self.0).0)
+    }
+}
+
+struct InScope<'a, 'env, S>(S, &'a Scope<'env>);
+
+impl<'env, S: Splices<'env>> IntoValues for InScope<'_, 'env, S> {
+    #[inline]
+    fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
+        self.0.push(cx, self.1, values)
+    }
+}

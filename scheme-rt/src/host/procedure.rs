@@ -1,0 +1,112 @@
+//! Calling Scheme procedures from Rust.
+
+use super::{Context, FromScheme, FromValues, Function, IntoScheme, IntoValues, Result, Value};
+use crate::machine::{Cx, Stop};
+use crate::value::Word;
+use std::marker::PhantomData;
+
+/// This many arguments are passed with no allocation.
+const FEW: usize = 6;
+
+/// A [`Value`] that is a procedure: compiled, interpreted, a continuation or a Rust closure.
+///
+/// ```
+/// let mut cx = scheme_rt::Context::new();
+/// let square: scheme_rt::Procedure = cx.eval("(lambda (x) (* x x))")?;
+/// assert_eq!(square.call::<i64>(12)?, 144);
+/// # Ok::<(), scheme_rt::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Debug)]
+pub struct Procedure(pub(super) Value);
+
+impl Procedure {
+    /// Calls the procedure in its own context. Several arguments, or results, are a tuple.
+    ///
+    /// ```
+    /// let mut cx = scheme_rt::Context::new();
+    /// let divide: scheme_rt::Procedure = cx.eval("floor/")?;
+    /// let (quotient, remainder): (i64, i64) = divide.call((17, 5))?;
+    /// assert_eq!((quotient, remainder), (3, 2));
+    /// # Ok::<(), scheme_rt::Error>(())
+    /// ```
+    #[inline]
+    pub fn call<R: FromValues>(&self, arguments: impl IntoValues) -> Result<R> {
+        Context { world: self.0.world()? }.call(arguments, |_| Ok(self.0.place.get()))
+    }
+
+    /// Makes a closure convertible, so that it can be an argument or a result.
+    ///
+    /// ```
+    /// # use scheme_rt::{Context, Procedure};
+    /// let mut cx = Context::new();
+    /// let map: Procedure = cx.eval("map")?;
+    /// let doubled: Vec<i64> = map.call((Procedure::wrap(|x: i64| x * 2), vec![1, 2]))?;
+    /// assert_eq!(doubled, [2, 4]);
+    /// # Ok::<(), scheme_rt::Error>(())
+    /// ```
+    pub fn wrap<F: 'static, Signature>(function: F) -> impl IntoScheme
+    where
+        for<'f> &'f F: Function<Signature>,
+    {
+        Wrapped(function, PhantomData)
+    }
+}
+
+struct Wrapped<F, Signature>(F, PhantomData<fn(Signature)>);
+
+impl<F: 'static, Signature> IntoScheme for Wrapped<F, Signature>
+where
+    for<'f> &'f F: Function<Signature>,
+{
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        Ok(cx.procedure(self.0).0)
+    }
+}
+
+impl IntoScheme for Procedure {
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        self.0.into_scheme(cx)
+    }
+}
+
+impl FromScheme for Procedure {
+    fn from_scheme(value: Value) -> Result<Procedure> {
+        value.read("a procedure", |_, _, word| word.as_procedure())?;
+        Ok(Procedure(value))
+    }
+}
+
+impl Context {
+    /// Calls the procedure that `callee` finds, which may run code to do so.
+    #[inline(always)]
+    pub(super) fn call<R: FromValues>(
+        &self,
+        arguments: impl IntoValues,
+        callee: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
+    ) -> Result<R> {
+        let mut values = self.world.spare_arguments.take();
+        // A conversion is the user's code, which is free to replace the context that it is given.
+        arguments.push_values(&mut self.alias(), &mut values)?;
+        let world = &self.world;
+        values.iter().try_for_each(|value| value.word_in(world).map(drop))?;
+        let result = world.enter(|cx| {
+            let callee = callee(cx)?;
+            let (mut few, many): ([Word; FEW], Vec<Word>);
+            let words = if values.len() <= FEW {
+                few = [Word::ZERO; FEW];
+                few.iter_mut().zip(&values).for_each(|(word, value)| *word = value.place.get());
+                &few[..values.len()]
+            } else {
+                many = values.iter().map(|value| value.place.get()).collect();
+                &many
+            };
+            // The callee decides how long its arguments live.
+            values.clear();
+            let result = cx.run(callee, words)?;
+            Ok(world.handle(cx, result))
+        });
+        values.clear();
+        world.spare_arguments.set(values);
+        R::from_returned(result?)
+    }
+}

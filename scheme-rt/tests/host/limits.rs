@@ -1,0 +1,68 @@
+//! What holds a script that is not trusted.
+
+use crate::{assert_fails, eval};
+use scheme_rt::ErrorKind::{Interrupted, Limit, Raised, TimedOut};
+use scheme_rt::{Context, Procedure};
+use std::time::Duration;
+
+const SPIN: &str = "(let spin () (spin))";
+
+#[test]
+fn only_the_chosen_libraries_can_be_reached() {
+    let mut cx = Context::builder().libraries(["( scheme  base )", "(scheme eval)"]).build();
+    assert_eq!(eval::<i64>(&mut cx, "(eval '(+ 1 2) (environment '(scheme base)))"), 3);
+    for text in [
+        "file-exists?",
+        "(import (scheme file))",
+        "(import (scm2rs system))",
+        "(environment '(rnrs))",
+        "(define-library (leak) (import (scheme file)) (export file-exists?)) (import (leak))",
+        r#"(include "Cargo.toml")"#,
+    ] {
+        let error = cx.eval::<()>(text).expect_err(text);
+        assert!(!error.message().contains("[package]"), "{error}");
+    }
+}
+
+#[test]
+fn the_heap_limit_cannot_be_caught_and_leaves_the_context_usable() {
+    let mut cx = Context::builder().heap_limit(8 << 20).capture_output().build();
+    for runaway in ["(let grow ((x '())) (grow (cons x x)))", "(let deep () (+ 1 (deep)))"] {
+        assert_fails(cx.eval::<()>(&format!("(guard (e (#t 0)) {runaway})")), Limit, "8 MiB");
+        assert_eq!(eval::<usize>(&mut cx, "(length (make-list 1000 0))"), 1000);
+    }
+    assert_fails(cx.eval::<()>("(make-string 100000000)"), Raised, "heap limit");
+    let flood =
+        cx.eval::<()>("(let flood ((text (make-string 100000 #\\x))) (display text) (flood text))");
+    assert!(flood.unwrap_err().message().contains("heap limit"));
+}
+
+#[test]
+fn an_interrupt_comes_from_another_thread() {
+    let mut cx = Context::new();
+    let (handle, (started, wait)) = (cx.interrupt_handle(), std::sync::mpsc::channel());
+    cx.define_procedure("started", move || started.send(()).is_ok()).unwrap();
+    let thread = std::thread::spawn(move || wait.recv().map(|()| handle.interrupt()));
+    assert_fails(cx.eval::<()>(&format!("(started) (guard (e (#t 0)) {SPIN})")), Interrupted, "");
+    thread.join().unwrap().unwrap();
+    assert_eq!(eval::<i64>(&mut cx, "(+ 1 2)"), 3);
+}
+
+#[test]
+fn the_time_limit_stops_every_kind_of_loop() {
+    let mut cx = Context::new();
+    cx.define_procedure("swallow", |thunk: Procedure| thunk.call::<()>(()).is_err()).unwrap();
+    for text in [
+        SPIN,
+        "(let ((k (call/cc values))) (k k))",
+        &format!("(dynamic-wind list (lambda () {SPIN}) (lambda () {SPIN}))"),
+        &format!("(do () (#f) (swallow (lambda () {SPIN})))"),
+        &format!("(let-syntax ((stuck (lambda (x) {SPIN}))) (stuck))"),
+    ] {
+        cx.set_time_limit(Some(Duration::from_millis(50)));
+        assert_fails(cx.eval::<()>(text), TimedOut, "time limit of 50ms");
+        assert_fails(cx.eval::<()>(text), TimedOut, "time limit of 50ms");
+        cx.set_time_limit(Some(Duration::MAX));
+        assert_eq!(eval::<i64>(&mut cx, "(+ 1 2)"), 3);
+    }
+}
