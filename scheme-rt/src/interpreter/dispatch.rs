@@ -31,9 +31,9 @@ pub fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: Ip) -> W
     }
     macro_rules! enter {
         ($closure:expr, $count:expr) => {
-            match enter(cx, stack, window, $closure, $count) {
+            match enter(cx, stack, window, ip, $closure, $count) {
                 Some(first) => ip = first,
-                None => return frames::unwind_callers(cx, window),
+                None => return Word::UNWIND,
             }
         };
     }
@@ -60,6 +60,9 @@ pub fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: Ip) -> W
                 continue;
             }
             match call_other(cx, stack, window, bound!(callee), count) {
+                Word::UNWIND if callee.as_procedure().is_none() => {
+                    return frames::unwind_failed(cx, window, ip);
+                }
                 Word::UNWIND => return frames::unwind_callers(cx, window),
                 value => (ip, window) = give_back(window, value),
             }
@@ -137,16 +140,23 @@ pub fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: Ip) -> W
     }
 }
 
-/// Starts a call whose arguments are in place. `None` if the callers must unwind.
+/// Starts a call whose arguments are in place. `None` if the dispatch has unwound instead.
 #[inline(always)]
-fn enter(cx: &mut Cx, stack: &Stack, window: Window, closure: Closure, count: u32) -> Option<Ip> {
-    closure.occupy(window);
+fn enter(
+    cx: &mut Cx,
+    stack: &Stack,
+    window: Window,
+    call: Ip,
+    closure: Closure,
+    count: u32,
+) -> Option<Ip> {
     let clause = closure.first_clause();
     if clause.b == count && stack.has_room(window, clause.a) && !cx.must_collect() {
+        closure.occupy(window);
         return Some(clause.next());
     }
     cold_path();
-    frames::enter(cx, stack, window, count)
+    frames::enter(cx, stack, window, call, closure, count)
 }
 
 /// Ends the call in `window`. Returns the instruction that made it, and that one's window.

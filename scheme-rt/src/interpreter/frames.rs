@@ -8,6 +8,7 @@ use super::dispatch::dispatch;
 use super::instruction::{Instruction, Ip, Op};
 use super::stack::{CALLER, CLOSURE, CODE, FIRST_ARGUMENT, Stack, Window};
 use crate::machine::{Arguments, Cx, Entry, Fault, Frame, Site, TraceEntry};
+use crate::primitives::display_name;
 use crate::value::{Native, Procedure, Word, tag};
 use std::marker::PhantomData;
 
@@ -98,27 +99,36 @@ impl<'a> Binding<'a> {
 #[cold]
 #[inline(never)]
 fn reject_count(cx: &mut Cx, closure: Closure, count: usize) {
-    let fault = Fault::wrong_count(count);
-    cx.fail(match &closure.code().note(closure.first_clause()).procedure {
-        Some(name) => fault.by(name.to_string()),
-        None => fault,
-    });
+    let name = closure.code().get().note(closure.first_clause()).procedure.as_deref();
+    cx.fail(Fault::wrong_count(count).by(display_name(name.unwrap_or_default()).to_owned()));
 }
 
-/// Begins a call whose arguments are in `window`, where it may have to choose a clause, make a
-/// list or wait. Returns the first instruction, or `None` when the callers must unwind.
+/// Begins the call at `call`, whose arguments are in `window`, when it may have to choose a
+/// clause, make a list or wait. Returns the first instruction, or else `None` after unwinding.
 #[inline(never)]
-pub fn enter(cx: &mut Cx, stack: &Stack, window: Window, count: u32) -> Option<Ip> {
-    let closure = Closure(window.get(CLOSURE));
-    let binding = Binding::choose(cx, closure, window.run(FIRST_ARGUMENT, count))?;
-    if cx.must_collect() || !stack.has_room(window, binding.clause.a) {
-        binding.postpone(cx, closure);
-        return None;
+pub fn enter(
+    cx: &mut Cx,
+    stack: &Stack,
+    window: Window,
+    call: Ip,
+    closure: Closure,
+    count: u32,
+) -> Option<Ip> {
+    match Binding::choose(cx, closure, window.run(FIRST_ARGUMENT, count)) {
+        Some(binding) if !cx.must_collect() && stack.has_room(window, binding.clause.a) => {
+            closure.occupy(window);
+            if let Some(rest) = binding.rest {
+                window.set(FIRST_ARGUMENT + binding.required.len() as u32, rest);
+            }
+            return Some(binding.clause.next());
+        }
+        Some(binding) => _ = binding.postpone(cx, closure),
+        // A tail call has no frame, but the error should still say where it was.
+        None if !call.op.continues() => save_position(cx, window, call),
+        None => {}
     }
-    if let Some(rest) = binding.rest {
-        window.set(FIRST_ARGUMENT + binding.required.len() as u32, rest);
-    }
-    Some(binding.clause.next())
+    unwind_callers(cx, window);
+    None
 }
 
 /// The entry point of every interpreted procedure.
@@ -247,6 +257,10 @@ pub fn unwind(cx: &mut Cx, mut window: Window, mut ip: Ip) -> Word {
 #[cold]
 #[inline(never)]
 pub fn unwind_failed(cx: &mut Cx, window: Window, ip: Ip) -> Word {
-    cx.save_position(Site::INTERPRETED, &[window.get(CODE), ip.word()]);
+    save_position(cx, window, ip);
     unwind_callers(cx, window)
+}
+
+fn save_position(cx: &mut Cx, window: Window, ip: Ip) {
+    cx.save_position(Site::INTERPRETED, &[window.get(CODE), ip.word()]);
 }
