@@ -24,7 +24,7 @@ impl Reporting {
     }
 }
 
-fn say(line: &str) {
+pub fn say(line: &str) {
     // With standard error gone, nobody is left to tell.
     let _ = writeln!(io::stderr(), "{line}");
 }

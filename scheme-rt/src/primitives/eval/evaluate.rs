@@ -35,7 +35,10 @@ fn expand(cx: &mut Cx, form: Word, environment: Option<Environment>) -> Result<P
 
 /// The list of a file's forms, for `eval`.
 fn read_forms(cx: &mut Cx, path: Word) -> Outcome<Word> {
-    let path = path.as_string().map(Str::text).ok_or_else(|| Fault::wrong_type("a string", path).by("load"))?;
+    let path = path
+        .as_string()
+        .map(Str::text)
+        .ok_or_else(|| Fault::wrong_type("a string", path).by("load"))?;
     Ok(cx.on_trampoline(move |cx| {
         let read = expander::read_source(cx, &PathBuf::from(path))
             .and_then(|file| Ok((expander::read_forms(cx, &file)?, file.text.len())));

@@ -1,8 +1,51 @@
 //! The read-eval-print loop.
 
-use scheme_rt::expander::Options;
+mod editor;
+mod scanner;
+mod session;
+
+use crate::messages::say;
+use editor::Editor;
+use scheme_rt::expander::{self, Options};
+use scheme_rt::machine::{Machine, Settings, Stop};
+use scheme_rt::process;
+use session::Session;
+use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-pub fn run(_options: Options) -> ExitCode {
-    todo!()
+pub fn run(options: Options) -> ExitCode {
+    let mut machine = match Settings::from_environment() {
+        Ok(settings) => Machine::new(settings),
+        Err(message) => return refuse(&message),
+    };
+    #[cfg(unix)]
+    process::interrupt_on_ctrl_c(machine.interrupter());
+    expander::configure(&mut machine, options);
+    let mut session = Session::new(&mut machine);
+    let ending = if io::stdin().is_terminal() && io::stdout().is_terminal() {
+        match converse(&mut session) {
+            Ok(ending) => ending,
+            Err(error) => return refuse(&format!("cannot read from the terminal: {error}")),
+        }
+    } else {
+        session.run_piped().err()
+    };
+    process::finish(&machine, ending)
+}
+
+/// Prompts until the input ends, or until the code does something that ends the session.
+fn converse(session: &mut Session) -> rustyline::Result<Option<Stop>> {
+    let mut editor = Editor::new(session.environment())?;
+    say(concat!("scm2rs ", env!("CARGO_PKG_VERSION"), ". Ctrl-C interrupts and Ctrl-D leaves."));
+    while let Some(entry) = editor.read()? {
+        if let Err(stop) = session.run_typed(&entry) {
+            return Ok(Some(stop));
+        }
+    }
+    Ok(None)
+}
+
+fn refuse(message: &str) -> ExitCode {
+    say(&format!("error: {message}"));
+    ExitCode::FAILURE
 }
