@@ -1,0 +1,63 @@
+;; Simulates customers queueing at desks, with records and a pairing heap of events.
+;; size 330000 gives (358829497 23088)
+;; size 33000 gives (35238221 2331)
+(import (rnrs))
+
+(define seed 1)
+(define (random-below limit)
+  (set! seed (mod (* seed 48271) 2147483647))
+  (mod seed limit))
+
+(define-record-type desk (fields (mutable free-at) (mutable served)))
+(define-record-type customer (fields errands (mutable waited)))
+(define-record-type arrival (fields time))
+(define-record-type visit (fields time customer errand))
+(define-record-type heap (fields time event children))
+
+(define (meld a b)
+  (define (adopt parent child)
+    (make-heap (heap-time parent) (heap-event parent) (cons child (heap-children parent))))
+  (cond ((not a) b)
+        ((not b) a)
+        ((<= (heap-time a) (heap-time b)) (adopt a b))
+        (else (adopt b a))))
+
+(define (meld-all heaps)
+  (cond ((null? heaps) #f)
+        ((null? (cdr heaps)) (car heaps))
+        (else (meld (meld (car heaps) (cadr heaps)) (meld-all (cddr heaps))))))
+
+(define (schedule agenda event)
+  (let ((time (if (arrival? event) (arrival-time event) (visit-time event))))
+    (meld agenda (make-heap time event '()))))
+
+(define desks (list->vector (map (lambda (x) (make-desk 0 0)) (vector->list (make-vector 64 #f)))))
+
+(define (serve! visit)
+  (let* ((desk (vector-ref desks (random-below (vector-length desks))))
+         (customer (visit-customer visit))
+         (start (max (visit-time visit) (desk-free-at desk))))
+    (customer-waited-set! customer (+ (customer-waited customer) (- start (visit-time visit))))
+    (desk-free-at-set! desk (+ start 1 (random-below 200)))
+    (desk-served-set! desk (+ (desk-served desk) 1))
+    (make-visit (desk-free-at desk) customer (+ (visit-errand visit) 1))))
+
+(define (run customers)
+  (let loop ((agenda (schedule #f (make-arrival 0))) (expected customers) (waited 0))
+    (if agenda
+        (let ((event (heap-event agenda))
+              (agenda (meld-all (heap-children agenda))))
+          (cond ((arrival? event)
+                 (let* ((now (arrival-time event))
+                        (customer (make-customer (+ 1 (random-below 8)) 0))
+                        (agenda (schedule agenda (make-visit now customer 0))))
+                   (loop (if (> expected 1) (schedule agenda (make-arrival (+ now 9))) agenda)
+                         (- expected 1)
+                         waited)))
+                ((< (visit-errand event) (customer-errands (visit-customer event)))
+                 (loop (schedule agenda (serve! event)) expected waited))
+                (else (loop agenda expected (+ waited (customer-waited (visit-customer event)))))))
+        (list waited (desk-served (vector-ref desks 0))))))
+
+(write (run (string->number (cadr (command-line)))))
+(newline)

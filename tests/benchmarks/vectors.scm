@@ -1,0 +1,68 @@
+;; Sorts in place, sieves primes and fills a dynamic-programming table.
+;; size 80 gives 41411836
+;; size 8 gives 4146084
+(import (rnrs))
+
+(define seed 1)
+(define (random-below limit)
+  (set! seed (mod (* seed 48271) 2147483647))
+  (mod seed limit))
+
+(define (random-vector size limit)
+  (let ((items (make-vector size 0)))
+    (do ((i 0 (+ i 1)))
+        ((= i size) items)
+      (vector-set! items i (random-below limit)))))
+
+(define (swap! items i j)
+  (let ((item (vector-ref items i)))
+    (vector-set! items i (vector-ref items j))
+    (vector-set! items j item)))
+
+(define (quicksort! items low high)
+  (when (< low high)
+    (let ((pivot (vector-ref items (div (+ low high) 2))))
+      (let partition ((i low) (j high))
+        (cond ((> i j) (quicksort! items low j) (quicksort! items i high))
+              ((< (vector-ref items i) pivot) (partition (+ i 1) j))
+              ((> (vector-ref items j) pivot) (partition i (- j 1)))
+              (else (swap! items i j) (partition (+ i 1) (- j 1))))))))
+
+(define (median items)
+  (quicksort! items 0 (- (vector-length items) 1))
+  (vector-ref items (div (vector-length items) 2)))
+
+(define (count-primes limit)
+  (let ((composite (make-bytevector limit 0)))
+    (let next ((n 2) (count 0))
+      (cond ((= n limit) count)
+            ((= (bytevector-u8-ref composite n) 1) (next (+ n 1) count))
+            (else (do ((multiple (* n n) (+ multiple n)))
+                      ((>= multiple limit))
+                    (bytevector-u8-set! composite multiple 1))
+                  (next (+ n 1) (+ count 1)))))))
+
+(define (edit-distance a b)
+  (let* ((width (vector-length b))
+         (row (make-vector (+ width 1) 0)))
+    (do ((j 0 (+ j 1))) ((> j width)) (vector-set! row j j))
+    (do ((i 0 (+ i 1)))
+        ((= i (vector-length a)) (vector-ref row width))
+      (vector-set! row 0 (+ i 1))
+      (let across ((j 0) (diagonal i))
+        (when (< j width)
+          (let ((above (vector-ref row (+ j 1)))
+                (cost (if (= (vector-ref a i) (vector-ref b j)) 0 1)))
+            (vector-set! row (+ j 1) (min (+ diagonal cost) (+ above 1) (+ (vector-ref row j) 1)))
+            (across (+ j 1) above)))))))
+
+(define (run rounds)
+  (do ((i 0 (+ i 1))
+       (total 0 (let* ((middle (median (random-vector 10000 1000000)))
+                       (a (random-vector 400 4))
+                       (b (random-vector 400 4)))
+                  (+ total middle (count-primes (+ 200000 i)) (edit-distance a b)))))
+      ((= i rounds) total)))
+
+(write (run (string->number (cadr (command-line)))))
+(newline)
