@@ -1,7 +1,9 @@
 //! The command line.
 
-use clap::{Args, Parser, ValueEnum};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, ValueEnum, value_parser};
 use scheme_rt::expander;
+use scheme_transpiler::compiler::Stage;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -11,6 +13,14 @@ use std::path::PathBuf;
 pub enum Command {
     /// Build a program and run it
     Run(Run),
+    /// Build a standalone executable
+    Build(Build),
+    /// Print the generated Rust, or an earlier stage
+    Emit(Emit),
+    /// Report errors and warnings without running rustc
+    Check(Input),
+    /// Turn a program or a library into a Cargo package
+    Crate(Crate),
     /// Read, evaluate and print
     Repl(Repl),
 }
@@ -20,6 +30,8 @@ pub struct Run {
     /// Run on the interpreter, which starts at once and needs no Rust
     #[arg(short, long)]
     pub interpret: bool,
+    #[command(flatten)]
+    pub optimisation: Optimisation,
     #[command(flatten)]
     pub reporting: Reporting,
     #[command(flatten)]
@@ -32,11 +44,75 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct Build {
+    /// The executable [default: FILE's name without its extension, in the current directory]
+    #[arg(short, long, value_name = "EXE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub optimisation: Optimisation,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    /// The stage to print
+    #[arg(long, value_parser = stages(), default_value = "rust")]
+    pub stage: Stage,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+fn stages() -> impl TypedValueParser<Value = Stage> {
+    let named = |name: String| Stage::ALL.into_iter().find(|stage| stage.name() == name);
+    PossibleValuesParser::new(Stage::ALL.map(Stage::name))
+        .try_map(move |name| named(name).ok_or("no such stage"))
+}
+
+#[derive(Args)]
+pub struct Crate {
+    /// The package's directory
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// The package's name
+    #[arg(long)]
+    pub name: Option<String>,
+    /// Depend on the scheme-rt in DIR instead of carrying a copy
+    #[arg(long, value_name = "DIR", group = "runtime")]
+    pub runtime_path: Option<PathBuf>,
+    /// Depend on the scheme-rt in a git repository
+    #[arg(long, value_name = "URL", group = "runtime")]
+    pub runtime_git: Option<String>,
+    /// Depend on a published scheme-rt
+    #[arg(long, value_name = "VERSION", group = "runtime")]
+    pub runtime_version: Option<String>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
 pub struct Repl {
     #[command(flatten)]
     pub source: Source,
     #[command(flatten)]
     pub heap: Heap,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The Scheme source
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub reporting: Reporting,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Args)]
+pub struct Optimisation {
+    /// How hard rustc optimises, from 0 to 3
+    #[arg(short = 'O', long, value_name = "LEVEL", default_value_t = 3, value_parser = value_parser!(u8).range(0..=3))]
+    pub opt_level: u8,
 }
 
 /// How source code is found, read and expanded.

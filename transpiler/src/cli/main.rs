@@ -1,28 +1,45 @@
 //! The `scm2rs` command.
 
 mod arguments;
+mod build;
 mod messages;
+mod native;
 mod repl;
+mod run;
+mod translate;
 
-use arguments::{Command, Heap, Run};
+use arguments::{Command, Emit, Heap, Input};
 use clap::Parser;
-use messages::Errors;
-use scheme_rt::machine::{Cx, Stop};
-use scheme_rt::{ast, expander, interpreter, process};
-use std::path::Path;
+use messages::{Errors, failure};
+use std::io::{self, Write};
 use std::process::ExitCode;
+use translate::Translation;
 
 fn main() -> ExitCode {
-    match Command::parse() {
+    let (reporting, result) = match Command::parse() {
         Command::Run(run) => {
             limit_heap(&run.heap);
-            interpret(&run)
+            if run.interpret {
+                return run::interpreted(&run);
+            }
+            (run.reporting, run::compiled(&run).map(|never| match never {}))
         }
+        Command::Build(build) => (build.input.reporting, build::build(&build)),
+        Command::Emit(emit) => (emit.input.reporting, print_stage(&emit)),
+        Command::Check(input) => (input.reporting, check(&input)),
+        Command::Crate(package) => todo!("{}", package.output.display()),
         Command::Repl(repl) => {
             limit_heap(&repl.heap);
-            repl::run(repl.source.options())
+            return repl::run(repl.source.options());
         }
-    }
+    };
+    result.map_or_else(
+        |errors| {
+            reporting.report(&errors);
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
 }
 
 /// Both engines read the limit from the environment.
@@ -33,21 +50,16 @@ fn limit_heap(heap: &Heap) {
     }
 }
 
-fn interpret(run: &Run) -> ExitCode {
-    let expand = |cx: &mut Cx| -> Result<ast::Program, Errors> {
-        expander::configure(cx, run.source.options());
-        let path = Path::new(&run.command_line[0]);
-        let file = expander::read_source(cx, path).map_err(|failure| failure.diagnostics)?;
-        expander::expand_program(cx, &file)
-    };
-    process::main(&run.command_line, |cx| match expand(cx) {
-        Ok(program) => {
-            run.reporting.report(&expander::take_warnings(cx));
-            interpreter::run(cx, &program)
+fn check(input: &Input) -> Result<(), Errors> {
+    Translation::of_program_or_library(input)?.compile().map(drop)
+}
+
+fn print_stage(emit: &Emit) -> Result<(), Errors> {
+    let text = Translation::of_program_or_library(&emit.input)?.print(emit.stage)?;
+    match writeln!(io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(vec![failure(format!("cannot write to standard output: {error}"))])
         }
-        Err(errors) => {
-            run.reporting.report(&errors);
-            Err(Stop::Exit { status: 1, unwind: false })
-        }
-    })
+        _ => Ok(()),
+    }
 }

@@ -10,7 +10,26 @@ use std::io::{self, IsTerminal, Write};
 /// Why the command could not do its work.
 pub type Errors = Vec<Diagnostic>;
 
+/// An error that has no place in the source.
+pub fn failure(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(Span::default(), message)
+}
+
 impl Reporting {
+    /// For a wait so long that even a log should explain it.
+    pub fn progress(self, line: &str) {
+        if !self.quiet && self.message_format == MessageFormat::Human {
+            say(line);
+        }
+    }
+
+    /// For a short wait. Redirected standard error holds only what the program wrote.
+    pub fn progress_on_terminal(self, line: &str) {
+        if io::stderr().is_terminal() {
+            self.progress(line);
+        }
+    }
+
     pub fn report(self, diagnostics: &[Diagnostic]) {
         let is_coloured = io::stderr().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
@@ -31,8 +50,9 @@ pub fn say(line: &str) {
 
 fn to_json(diagnostic: &Diagnostic) -> Value {
     let labels = diagnostic.labels.iter();
-    let labels: Vec<_> =
-        labels.map(|label| json!({ "message": label.message, "span": place(&label.span) })).collect();
+    let labels: Vec<_> = labels
+        .map(|label| json!({ "message": label.message, "span": place(&label.span) }))
+        .collect();
     json!({
         "severity": diagnostic.severity.to_string(),
         "message": diagnostic.message,

@@ -1,0 +1,29 @@
+//! How the runtime and programs are compiled. Every flag is part of the cache's keys.
+
+/// Cargo's release profile for the runtime and its dependencies.
+pub const RUNTIME_PROFILE: &[&str] = &[
+    "opt-level=3",
+    "panic='abort'",
+    "codegen-units=4",
+    "lto=false",
+    "debug=false",
+    "debug-assertions=false",
+    "overflow-checks=false",
+    "incremental=false",
+];
+
+/// Given to rustc for the runtime and for programs.
+pub const SHARED: &[&str] = &["--cap-lints=allow"];
+
+/// Given to rustc for programs, with the optimisation level.
+pub const PROGRAM: &[&str] = &[
+    "--edition=2024",
+    "-Cpanic=abort",
+    "-Cstrip=symbols",
+    "-Ccodegen-units=4",
+    "-Cembed-bitcode=no",
+    "-Cdebug-assertions=off",
+];
+
+/// rustc recurses over nested expressions, which generated code has more of than people write.
+pub const RUSTC_STACK_BYTES: usize = 512 << 20;

@@ -1,0 +1,105 @@
+//! Builds the embedded source of scheme-rt into libraries that rustc can link programs with.
+
+use super::cache::{Cache, Key, Shelf};
+use super::flags;
+use super::toolchain::{self, Failed, Toolchain};
+use crate::arguments::Reporting;
+use crate::messages::{Errors, failure};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+pub mod source {
+    include!(concat!(env!("OUT_DIR"), "/runtime_source.rs"));
+}
+
+pub const LIBRARY: &str = "libscheme_rt.rlib";
+
+/// Everything but the toolchain that decides what the runtime is.
+pub fn identity() -> String {
+    [&[source::HASH], flags::RUNTIME_PROFILE, flags::SHARED].concat().join(" ")
+}
+
+/// The directory that holds [`LIBRARY`] and its dependencies.
+pub fn libraries(
+    cache: &Cache,
+    toolchain: &Toolchain,
+    reporting: Reporting,
+) -> Result<PathBuf, Errors> {
+    let key = Key::of([identity().as_str(), &toolchain.version]);
+    cache.entry(Shelf::Runtimes, &key, |scratch, product| {
+        reporting.progress("    Building the Scheme runtime, which is done only once");
+        write_package(scratch).map_err(|error| cache.unwritable(&error))?;
+        build(toolchain, scratch, reporting)?.map_err(|failed| {
+            cache.lack_of_space(scratch, &failed.log).unwrap_or_else(|| {
+                vec![failed.explain(failure("cargo could not build the Scheme runtime"))]
+            })
+        })?;
+        let built = scratch.join("target").join(toolchain.host());
+        gather(&built, product).map_err(|error| cache.unwritable(&error))?;
+        reporting.progress("    Finished the Scheme runtime");
+        Ok(())
+    })
+}
+
+fn write_package(directory: &Path) -> io::Result<()> {
+    for &(name, bytes) in source::FILES {
+        let path = directory.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(directory))?;
+        // The cache may lie inside somebody's workspace, which must not claim this package.
+        let ending: &[u8] = if name == "Cargo.toml" { b"\n[workspace]\n" } else { b"" };
+        fs::write(path, [bytes, ending].concat())?;
+    }
+    fs::write(directory.join("Cargo.lock"), source::LOCK)
+}
+
+/// Prefers the pinned dependencies as already downloaded, then downloading them, and last whatever
+/// versions are at hand.
+fn build(
+    toolchain: &Toolchain,
+    package: &Path,
+    reporting: Reporting,
+) -> Result<Result<(), Failed>, Errors> {
+    let attempt = |options: &[&str]| {
+        let mut cargo = toolchain.cargo(package);
+        cargo.args(["build", "--release", "--color=never", "--target", toolchain.host()]);
+        for setting in flags::RUNTIME_PROFILE {
+            cargo.arg("--config").arg(format!("profile.release.{setting}"));
+        }
+        // The user's settings for their own projects must neither move nor change this build.
+        cargo.args(options).env("CARGO_ENCODED_RUSTFLAGS", flags::SHARED.join("\x1f"));
+        cargo.env("CARGO_TARGET_DIR", "target").env("CARGO_BUILD_BUILD_DIR", "target");
+        cargo.env("CARGO_TERM_QUIET", "false");
+        toolchain::run(&mut cargo, |line| {
+            if line.starts_with("   Compiling") || line.starts_with(" Downloading") {
+                reporting.progress(line.split(" (").next().unwrap_or(line));
+            }
+        })
+    };
+    let lacks_dependencies = |result: &Result<(), Failed>| {
+        result.as_ref().is_err_and(|failed| !failed.log.contains("Compiling"))
+    };
+
+    let offline = attempt(&["--offline"])?;
+    if !lacks_dependencies(&offline) {
+        return Ok(offline);
+    }
+    let online = attempt(&[])?;
+    if !lacks_dependencies(&online) || fs::remove_file(package.join("Cargo.lock")).is_err() {
+        return Ok(online);
+    }
+    Ok(attempt(&["--offline"])?.or(online))
+}
+
+/// Moves out the libraries, wherever this version of cargo puts them.
+fn gather(directory: &Path, product: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(directory)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if entry.file_type()?.is_dir() {
+            gather(&entry.path(), product)?;
+        } else if name.ends_with(".rlib") && !name.starts_with("libscheme_rt-") {
+            fs::rename(entry.path(), product.join(name))?;
+        }
+    }
+    Ok(())
+}

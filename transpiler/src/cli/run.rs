@@ -1,0 +1,72 @@
+//! `scm2rs run`, on either engine.
+
+use crate::arguments::Run;
+use crate::messages::{Errors, failure};
+use crate::native;
+use crate::translate::{self, Translation};
+use scheme_rt::machine::Stop;
+use scheme_rt::{interpreter, process};
+use std::convert::Infallible;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, io};
+
+pub fn interpreted(run: &Run) -> ExitCode {
+    let file = Path::new(&run.command_line[0]);
+    process::main(&run.command_line, |cx| {
+        match translate::expand_program(cx, file, &run.source, run.reporting) {
+            Ok(program) => interpreter::run(cx, &program),
+            Err(errors) => {
+                run.reporting.report(&errors);
+                Err(Stop::Exit { status: 1, unwind: false })
+            }
+        }
+    })
+}
+
+/// Returns only if the program could not be started.
+pub fn compiled(run: &Run) -> Result<Infallible, Errors> {
+    let file = Path::new(&run.command_line[0]);
+    let source = Translation::of_program(file, &run.source, run.reporting)?.compile()?.source();
+    let executable = native::executable(file, &source, run.optimisation.opt_level, run.reporting)?;
+
+    let mut program = Command::new(&executable);
+    program.args(&run.command_line[1..]);
+    // The program's `eval` should find and expand code as the interpreter's would.
+    program.env("SCM2RS_PATH", search_path(file, &run.source.library_paths));
+    let limits = run.source.options().limits;
+    program.env("SCM2RS_NESTING_LIMIT", limits.nesting.to_string());
+    program.env("SCM2RS_MACRO_LIMIT", limits.macro_steps.to_string());
+
+    let error = become_program(&mut program, file.as_os_str());
+    let message = format!("cannot start `{}`: {error}", executable.display());
+    Err(vec![
+        failure(message).with_help("set SCM2RS_CACHE to a directory that programs may run from"),
+    ])
+}
+
+fn search_path(file: &Path, library_paths: &[PathBuf]) -> OsString {
+    let folder = file.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let inherited = env::var_os("SCM2RS_PATH").filter(|value| !value.is_empty());
+    let paths = (library_paths.iter().cloned())
+        .chain([folder.to_owned()])
+        .chain(inherited.iter().flat_map(env::split_paths));
+    // A name that holds the separator cannot be passed on.
+    env::join_paths(paths.filter(|path| env::join_paths([path]).is_ok())).unwrap_or_default()
+}
+
+/// Replaces this process, so that signals and the exit status are the program's own.
+#[cfg(unix)]
+fn become_program(program: &mut Command, name: &OsStr) -> io::Error {
+    use std::os::unix::process::CommandExt;
+    program.arg0(name).exec()
+}
+
+#[cfg(not(unix))]
+fn become_program(program: &mut Command, _name: &OsStr) -> io::Error {
+    match program.status() {
+        Ok(status) => std::process::exit(status.code().unwrap_or(1)),
+        Err(error) => error,
+    }
+}
