@@ -23,6 +23,12 @@ pub unsafe fn primitive(
     callee.procedure.entry()(cx, Procedure(Word::ZERO), a0, a1, a2, count)
 }
 
+/// Gives back what a call in tail position returned, keeping its site if it unwound.
+#[inline(always)]
+pub fn returned_at(cx: &mut Cx, site: Site, result: Word) -> Word {
+    if result.0 == Word::UNWIND.0 { save0(cx, |_, _, value| value, site) } else { result }
+}
+
 #[inline(always)]
 pub unsafe fn call_cc(cx: &mut Cx, receiver: Word) -> Word {
     match receiver.as_procedure() {
@@ -198,6 +204,13 @@ pub fn wrong_values(cx: &mut Cx, site: Site, returned: Word) -> Word {
         site,
         Fault::wrong_value_count(returned.as_values().map_or(1, |values| values.len())),
     )
+}
+
+#[cold]
+#[inline(never)]
+pub fn wrong_arguments(cx: &mut Cx, site: Site, name: Word, count: Word) -> Word {
+    let name = name.as_symbol().map(|name| cx.symbols.name(name).to_string()).unwrap_or_default();
+    fail_with(cx, site, Fault::wrong_count((count.0 >> 3) as usize).by(name))
 }
 
 #[cold]

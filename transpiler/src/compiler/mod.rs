@@ -71,11 +71,16 @@ impl Output {
 
     /// The formatted source.
     pub fn source(&self) -> String {
-        stacker::grow(FORMATTING_STACK, || match syn::parse2(self.tokens()) {
-            Ok(file) => prettyplease::unparse(&file),
-            Err(error) => unreachable!("generated Rust does not parse: {error}"),
-        })
+        format(self.tokens())
     }
+}
+
+/// Formats generated items.
+pub fn format(tokens: TokenStream) -> String {
+    stacker::grow(FORMATTING_STACK, || match syn::parse2(tokens) {
+        Ok(file) => prettyplease::unparse(&file),
+        Err(error) => unreachable!("generated Rust does not parse: {error}"),
+    })
 }
 
 pub fn compile(

@@ -19,7 +19,7 @@ const WIDEST_CALL: usize = 24;
 
 /// Where a value goes.
 #[derive(Clone, Copy)]
-pub enum Context {
+enum Context {
     Tail,
     Jump(Label),
     /// Only its truth matters.
@@ -46,7 +46,7 @@ impl Converter<'_> {
     }
 
     /// The result means something only in [`Context::Value`].
-    pub(super) fn expr(&mut self, expr: &Expr, context: Context) -> Atom {
+    fn expr(&mut self, expr: &Expr, context: Context) -> Atom {
         ast::descend(|| match &expr.kind {
             ExprKind::If(parts) => self.conditional(parts, context),
             ExprKind::Call(operator, operands) => {

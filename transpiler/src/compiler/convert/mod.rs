@@ -7,7 +7,6 @@ use super::cps::{
     self, Atom, Call, Cont, ENTRY, Exit, Function, GlobalId, Label, MAIN, Program, Role, Site,
     SiteId,
 };
-use expr::Context;
 use globals::Timing;
 use rustc_hash::FxHashMap;
 use scheme_rt::ast::{self, Expr, ExprKind, Local};
@@ -161,10 +160,10 @@ impl Converter<'_> {
         });
         for index in section.forms.clone() {
             self.form = index;
-            if section.unit.is_none() && index + 1 == section.forms.end {
-                self.expr(self.forms[index], Context::Tail);
-            } else if !self.timing.is_overwritten(index) {
-                self.value(self.forms[index]);
+            if !self.timing.is_overwritten(index) {
+                // Not even the last form is a tail call, so that every backtrace ends in one.
+                let value = self.value(self.forms[index]);
+                self.finish(Exit::Return(value));
             }
         }
         if let Some((key, done)) = guard {

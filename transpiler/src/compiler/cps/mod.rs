@@ -97,6 +97,8 @@ pub enum Cause {
     Unbound,
     /// The argument stands for a count of values that the continuation does not take.
     ValueCount,
+    /// The arguments are a procedure's name and a count of arguments that it does not take.
+    ArgumentCount,
     /// The argument was about to be called.
     NotProcedure,
 }

@@ -40,7 +40,15 @@ impl Body<'_, '_> {
 
     pub fn call(&mut self, shape: &Shape, label: Label, call: &Call, out: &mut TokenStream) {
         let value = self.call_expression(call, out);
-        let Some(next) = call.next else { return out.extend(quote!(return #value;)) };
+        let Some(next) = call.next else {
+            // These primitives promise no tail call, so an error's position matters more.
+            if !matches!(call.callee, Atom::Primitive(p) if p.is_in("io") || p.is_in("data")) {
+                return out.extend(quote!(return #value;));
+            }
+            let site = self.module.tables.site(call.site);
+            return out
+                .extend(quote!(let result = #value; return rt::returned_at(cx, #site, result);));
+        };
         let finish = |this: &mut Self, result| {
             let unwinding = this.unwinding(call);
             quote!(let #result = #value; if let UNWIND = #result { #unwinding })
@@ -98,6 +106,7 @@ impl Body<'_, '_> {
                 let function = match cause {
                     Cause::Unbound => "unbound",
                     Cause::ValueCount => "wrong_values",
+                    Cause::ArgumentCount => "wrong_arguments",
                     Cause::NotProcedure => "not_a_procedure",
                     Cause::Recorded | Cause::Primitive(_) => "failed",
                 };

@@ -8,17 +8,29 @@ use crate::compiler::cps::{
 use rustc_hash::{FxHashMap, FxHashSet};
 use scheme_rt::ast::Constant;
 use scheme_rt::machine::Cx;
-use scheme_rt::primitives::{Effect, Primitive};
+use scheme_rt::primitives::{Effect, Primitive, display_name};
 use scheme_rt::value::Word;
 use std::mem;
+use std::rc::Rc;
 
 /// An exponent or a shift above this is not folded, as the code that holds it may never run.
 const LARGEST_FOLDED_OPERAND: i64 = 4096;
 
-#[derive(Clone)]
-enum Signature {
-    Plain(Arity),
-    Clauses(Vec<(Atom, Arity)>),
+struct Signature {
+    name: Option<Rc<str>>,
+    /// Each arity, with the function that takes it if that is a clause of a `case-lambda`.
+    clauses: Vec<(Option<Atom>, Arity)>,
+}
+
+impl Signature {
+    fn of(function: &Function) -> Signature {
+        let clauses = match function.clauses() {
+            Some(clauses) => clauses.iter().map(|&(clause, arity)| (Some(clause), arity)).collect(),
+            None if function.conts.is_empty() => Vec::new(),
+            None => vec![(None, function.arity())],
+        };
+        Signature { name: function.name.clone(), clauses }
+    }
 }
 
 struct Folder<'a> {
@@ -29,13 +41,9 @@ struct Folder<'a> {
 }
 
 pub fn fold(cx: &mut Cx, program: &mut Program) {
-    let signature = |function: &Function| match function.clauses() {
-        None if !function.conts.is_empty() => Signature::Plain(function.arity()),
-        clauses => Signature::Clauses(clauses.unwrap_or(&[]).to_vec()),
-    };
     let mut folder = Folder {
         cx,
-        signatures: program.functions.iter().map(signature).collect(),
+        signatures: program.functions.iter().map(Signature::of).collect(),
         replacements: FxHashMap::default(),
         definitions: FxHashMap::default(),
     };
@@ -272,18 +280,15 @@ impl Folder<'_> {
         if let Atom::Primitive(primitive) = call.callee {
             return self.call_primitive(program, role, primitive, call, body);
         }
-        if call.known.is_none() {
-            self.find_callee(program, &mut call, body);
+        if call.known.is_some() {
+            return Exit::Call(call);
         }
-        Exit::Call(call)
-    }
-
-    fn find_callee(&mut self, program: &mut Program, call: &mut Call, body: &mut Vec<Statement>) {
-        let id = match (call.callee, self.definition(call.callee)) {
-            (Atom::Function(id), _) | (_, Some((Op::Lambda(id), _))) => id,
+        match (call.callee, self.definition(call.callee)) {
+            (Atom::Function(id), _) | (_, Some((Op::Lambda(id), _))) => {
+                self.call_function(program, id, call, body)
+            }
             (callee, _) => {
-                if !call.is_checked {
-                    call.is_checked = true;
+                if !mem::replace(&mut call.is_checked, true) {
                     let guard = program.statement(Inline::IsProcedure, vec![callee]);
                     self.statement(
                         program,
@@ -291,30 +296,40 @@ impl Folder<'_> {
                         body,
                     );
                 }
-                return;
+                Exit::Call(call)
             }
-        };
-        match &self.signatures[id] {
-            Signature::Clauses(clauses) => {
-                if let Some(&(clause, _)) = clauses.iter().find(|c| c.1.accepts(call.args.len())) {
-                    call.callee = clause;
-                    self.find_callee(program, call, body);
-                }
-            }
-            &Signature::Plain(arity) if arity.accepts(call.args.len()) => {
-                call.known = Some(id);
-                if arity.rest {
-                    let mut list = Atom::NULL;
-                    for item in call.args.split_off(arity.required).into_iter().rev() {
-                        let pair = program.statement(Inline::Cons, vec![item, list]);
-                        list = Atom::Var(pair.var);
-                        self.statement(program, pair, body);
-                    }
-                    call.args.push(list);
-                }
-            }
-            Signature::Plain(_) => {}
         }
+    }
+
+    fn call_function(
+        &mut self,
+        program: &mut Program,
+        id: FunId,
+        mut call: Call,
+        body: &mut Vec<Statement>,
+    ) -> Exit {
+        let (signature, count) = (&self.signatures[id], call.args.len());
+        let Some(&(clause, arity)) =
+            signature.clauses.iter().find(|clause| clause.1.accepts(count))
+        else {
+            let name =
+                self.cx.symbols.intern(display_name(signature.name.as_deref().unwrap_or_default()));
+            let args = vec![Atom::Immediate(name.word()), Atom::index(count)];
+            return Exit::Fail(Failure { cause: Cause::ArgumentCount, args, site: call.site });
+        };
+        if let Some(callee) = clause {
+            return self.call(program, Role::Procedure, Call { callee, ..call }, body);
+        }
+        if arity.rest {
+            let mut list = Atom::NULL;
+            for item in call.args.split_off(arity.required).into_iter().rev() {
+                let pair = program.statement(Inline::Cons, vec![item, list]);
+                list = Atom::Var(pair.var);
+                self.statement(program, pair, body);
+            }
+            call.args.push(list);
+        }
+        Exit::Call(Call { known: Some(id), ..call })
     }
 
     fn call_primitive(

@@ -72,7 +72,9 @@ impl Placer {
         let heap = conts().any(|cont| self.demands(cont).heap);
         let may_fill =
             |cont: &Cont| call_of(cont).is_some() || cont.body.iter().any(|s| s.op.may_fill_heap());
-        let is_inside = |label: &Label| body.binary_search_by_key(&graph.rank[*label], |&l| graph.rank[l]).is_ok();
+        let is_inside = |label: &Label| {
+            body.binary_search_by_key(&graph.rank[*label], |&l| graph.rank[l]).is_ok()
+        };
         let is_endless = conts().all(|cont| cont.exit.successors().iter().all(is_inside));
         Poll { heap, stack: !heap && (is_open || is_endless || conts().any(may_fill)) }
     }
