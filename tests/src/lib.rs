@@ -1,1 +1,99 @@
-//! What the end-to-end tests and the benchmarks share.
+//! What the end-to-end tests and the benchmarks share: one optimised `scm2rs`, one cache, and a way
+//! to run a process and see what it cost.
+
+mod finished;
+
+pub use finished::{Finish, Finished};
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+use std::{env, fs};
+
+/// The root of the checkout.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this package is in the workspace")
+}
+
+pub fn target_directory() -> PathBuf {
+    root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// The cache in which every test finds the runtime built.
+pub fn shared_cache() -> PathBuf {
+    target_directory().join("scm2rs-cache")
+}
+
+pub fn cargo() -> Command {
+    Command::new(env!("CARGO"))
+}
+
+/// The command under test: `SCM2RS` if that is set, or else a release build of this checkout.
+pub fn scm2rs() -> Command {
+    static PATH: LazyLock<PathBuf> = LazyLock::new(|| match env::var_os("SCM2RS") {
+        Some(path) => root().join(path),
+        None => build_release(),
+    });
+    isolated(&PATH)
+}
+
+/// A command with the shared cache, and none of the developer's settings for scm2rs.
+pub fn isolated(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    for (name, _) in env::vars_os() {
+        if name.as_encoded_bytes().starts_with(b"SCM2RS_") {
+            command.env_remove(name);
+        }
+    }
+    command.env("SCM2RS_CACHE", shared_cache());
+    command
+}
+
+fn build_release() -> PathBuf {
+    let mut cargo = cargo();
+    cargo.args(["build", "--release", "--package", "scheme-transpiler", "--target-dir"]);
+    let status = cargo.arg(target_directory()).current_dir(root()).status().expect("cargo starts");
+    assert!(status.success(), "scm2rs does not build");
+    target_directory().join("release/scm2rs")
+}
+
+/// Builds the runtime into the shared cache, so that no later run is slowed by it or reports it.
+pub fn warm_cache() {
+    static DONE: LazyLock<()> = LazyLock::new(|| {
+        let mut run = scm2rs();
+        run.args(["build", "examples/hello.scm", "-o", "/dev/null"]).current_dir(root());
+        assert!(run.status().expect("scm2rs starts").success(), "the runtime does not build");
+    });
+    *DONE
+}
+
+/// The entries of a directory, in order.
+pub fn entries(directory: &Path) -> Vec<PathBuf> {
+    let listing =
+        fs::read_dir(directory).unwrap_or_else(|e| panic!("{}: {e}", directory.display()));
+    let mut paths: Vec<_> = listing.map(|entry| entry.expect("a readable entry").path()).collect();
+    paths.sort();
+    paths
+}
+
+/// The `.scm` files of a directory, in order.
+pub fn programs(directory: &Path) -> Vec<PathBuf> {
+    let is_program = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "scm");
+    entries(directory).into_iter().filter(is_program).collect()
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn copy_directory(from: &Path, to: &Path) {
+    fs::create_dir_all(to).expect("a writable directory");
+    for path in entries(from) {
+        let copy = to.join(path.file_name().expect("an entry has a name"));
+        if path.is_dir() {
+            copy_directory(&path, &copy);
+        } else {
+            fs::copy(&path, &copy).expect("a writable directory");
+        }
+    }
+}

@@ -1,0 +1,4 @@
+(import (rnrs))
+
+(display "Hello, world!")
+(newline)
