@@ -1,5 +1,7 @@
 //! What the user or the host decides about expansion.
 
+use crate::machine::Cx;
+use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -68,4 +70,29 @@ impl Limits {
             macro_steps: read("SCM2RS_MACRO_LIMIT").unwrap_or(1_000_000),
         }
     }
+}
+
+pub(super) const NESTING_HELP: &str = "SCM2RS_NESTING_LIMIT sets the limit";
+
+/// Names and texts, as [`sources_for_eval`](super::sources_for_eval) gave them.
+pub type EmbeddedSources = &'static [(&'static str, &'static str)];
+
+/// Kept apart from the expander's state, so that configuring does not link the expander.
+#[derive(Default)]
+pub struct Configuration {
+    pub options: RefCell<Rc<Options>>,
+    pub sources: RefCell<Vec<EmbeddedSources>>,
+}
+
+pub fn configure(cx: &mut Cx, options: Options) {
+    cx.extension::<Configuration>().options.replace(Rc::new(options));
+}
+
+pub fn options(cx: &mut Cx) -> Options {
+    Options::clone(&cx.extension::<Configuration>().options.borrow())
+}
+
+/// Makes these sources available ahead of any file.
+pub fn use_embedded_sources(cx: &mut Cx, sources: EmbeddedSources) {
+    cx.extension::<Configuration>().sources.borrow_mut().push(sources);
 }

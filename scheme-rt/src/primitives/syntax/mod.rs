@@ -1,3 +1,6 @@
-//! Primitives.
+//! Syntax objects at run time.
 
-pub static TABLES: &[&[&super::Primitive]] = &[];
+pub mod objects;
+pub mod templates;
+
+pub static TABLES: &[&[&super::Primitive]] = &[objects::PRIMITIVES, templates::PRIMITIVES];

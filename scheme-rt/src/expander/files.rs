@@ -1,0 +1,140 @@
+//! Reads source files through the loader, and `include`.
+
+use super::embedded::FILES;
+use super::report::{Cause, Expansion, Reported};
+use super::state::Expander;
+use super::syntax::{self, Syntax};
+use crate::diagnostic::Diagnostic;
+use crate::reader;
+use crate::source::{SourceFile, Span};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+const DEEPEST_INCLUDE: usize = 64;
+
+impl Expander<'_> {
+    /// What an executable carries under the name `kind name`.
+    pub fn embedded_source(&self, kind: &str, name: &str) -> Option<&'static str> {
+        let sources = self.configuration.sources.borrow();
+        let mut entries = sources.iter().flat_map(|sources| sources.iter());
+        entries.find(|entry| entry.0.split_once(' ') == Some((kind, name))).map(|entry| entry.1)
+    }
+
+    pub fn read(&mut self, file: &Rc<SourceFile>, fold_case: bool) -> Expansion<Vec<Syntax>> {
+        let fold_case = fold_case
+            || (!file.is_standard
+                && (self.options.fold_case
+                    || self.embedded_source("fold-case", &file.name).is_some()));
+        let forms = syntax::read_all(self.cx, file, fold_case, self.options.limits.nesting);
+        forms.map_err(|error| self.unreadable(error))
+    }
+
+    fn unreadable(&mut self, error: Diagnostic) -> Reported {
+        let reported = self.report_with(error, Cause::Lexical);
+        self.halt(reported)
+    }
+
+    pub fn file_error(&mut self, span: Span, path: &Path, error: &io::Error) -> Reported {
+        let (name, is_missing) =
+            (path.display().to_string(), error.kind() == io::ErrorKind::NotFound);
+        let reason =
+            if is_missing { "there is no such file".to_owned() } else { error.to_string() };
+        let diagnostic = Diagnostic::error(span, format!("cannot read {name}: {reason}"));
+        self.report_with(diagnostic, Cause::File { name, is_missing })
+    }
+
+    /// Reads a file through the loader.
+    pub fn load_file(&mut self, path: &Path) -> Expansion<io::Result<Rc<SourceFile>>> {
+        let name = path.to_string_lossy();
+        let bytes = match self.options.loader.read(path) {
+            Ok(bytes) if u32::try_from(bytes.len()).is_ok() => bytes,
+            Ok(_) => return Ok(Err(io::ErrorKind::FileTooLarge.into())),
+            Err(error) => return Ok(Err(error)),
+        };
+        let (text, error) = match reader::decode(&bytes) {
+            Ok(text) => (text, None),
+            Err(undecodable) => (undecodable.text, Some(undecodable.error)),
+        };
+        let file = SourceFile::new(&name, text, false);
+        self.state.files.borrow_mut().insert(path.to_owned());
+        match error {
+            Some(error) => Err(self.unreadable(syntax::reader_diagnostic(&file, &error))),
+            None => Ok(Ok(file)),
+        }
+    }
+
+    /// The file, if the executable carries it or it exists.
+    pub fn try_file(&mut self, path: &Path, at: &Syntax) -> Expansion<Option<Rc<SourceFile>>> {
+        use io::ErrorKind::{InvalidFilename, InvalidInput, IsADirectory, NotADirectory, NotFound};
+        let name = path.to_string_lossy();
+        if let Some(text) = self.embedded_source("file", &name) {
+            return Ok(Some(SourceFile::new(&name, text, false)));
+        }
+        match self.load_file(path)? {
+            Ok(file) => Ok(Some(file)),
+            Err(error) => match error.kind() {
+                NotFound | NotADirectory | IsADirectory | InvalidFilename | InvalidInput => {
+                    Ok(None)
+                }
+                _ => Err(self.file_error(self.place(at), path, &error)),
+            },
+        }
+    }
+
+    /// The forms of the files that an `include` form names.
+    pub fn include(&mut self, form: &Syntax, fold_case: bool) -> Expansion<Vec<Syntax>> {
+        if !self.options.allow_files && !self.now.is_trusted {
+            return Err(self.error(form, "including files is not allowed here"));
+        }
+        let mut forms = Vec::new();
+        for name in form.spine().0.into_iter().skip(1) {
+            let includer = name.span().file.clone().or_else(|| self.now.here.file.clone());
+            let is_includer = |file| includer.as_ref().is_some_and(|own| Rc::ptr_eq(own, file));
+            let depth = self
+                .include_depths
+                .iter()
+                .rfind(|(file, _)| is_includer(file))
+                .map_or(0, |entry| entry.1);
+            if depth >= DEEPEST_INCLUDE {
+                let reported = self.error(name, "this file includes itself");
+                return Err(self.halt(reported));
+            }
+            let file = self.included_file(name, includer.as_deref())?;
+            forms.extend(self.read(&file, fold_case)?);
+            self.include_depths.push((file, depth + 1));
+        }
+        Ok(forms)
+    }
+
+    /// Looks beside the including file, then in the current folder, then among the libraries.
+    fn included_file(
+        &mut self,
+        name: &Syntax,
+        includer: Option<&SourceFile>,
+    ) -> Expansion<Rc<SourceFile>> {
+        let Some(relative) =
+            name.constant().and_then(|name| name.as_string()).map(|name| name.text())
+        else {
+            return Err(self.error(name, "expected the name of a file, as a string"));
+        };
+        let beside =
+            includer.and_then(|file| Path::new(&*file.name).parent()).unwrap_or(Path::new(""));
+        let nearest = beside.join(&relative);
+        if includer.is_some_and(|file| file.is_standard)
+            && let Some(number) = FILES.iter().position(|file| Path::new(file.0) == nearest)
+        {
+            return Ok(self.standard_file(number));
+        }
+        let elsewhere =
+            [PathBuf::new()].into_iter().chain(self.folders()).map(|folder| folder.join(&relative));
+        for path in [nearest.clone()].into_iter().chain(elsewhere) {
+            if let Some(file) = self.try_file(&path, name)? {
+                self.state.included.borrow_mut().insert(file.name.clone(), file.text.clone());
+                return Ok(file);
+            }
+        }
+        let reported = self.file_error(self.place(name), &nearest, &io::ErrorKind::NotFound.into());
+        Err(self.halt(reported))
+    }
+}

@@ -1,0 +1,329 @@
+//! Makes transformers, and applies them.
+
+use super::binding::{Binding, Macro, Rule, Transformer};
+use super::body::Body;
+use super::forms::{Form, Use};
+use super::link::Needs;
+use super::report::{Expansion, MACRO_STEP, Reported, origin_of};
+use super::scope::Scope;
+use super::state::Expander;
+use super::syntax::{FillError, Kind, Origin, Output, Renamer, Syntax, Term, Terms};
+use super::top::TopKind;
+use super::walk;
+use crate::ast::{Expr, ExprKind};
+use crate::diagnostic::Diagnostic;
+use crate::machine::Stop;
+use crate::primitives::syntax::objects::VariableTransformer;
+use crate::primitives::syntax::templates::table::{fill, fill_output};
+use crate::source::Span;
+use crate::value::Word;
+use crate::{condition, interpreter, printer};
+use std::cell::RefCell;
+use std::mem;
+use std::rc::Rc;
+
+/// Lets each template whose output goes straight back to the expander build syntax.
+fn return_syntax_directly(transformer: &mut Expr) {
+    let ExprKind::Lambda(lambda) = &mut transformer.kind else { return };
+    for clause in &mut lambda.clauses {
+        walk::each_result_mut(&mut clause.body, &mut |result| {
+            if let ExprKind::Call(operator, _) = &mut result.kind
+                && matches!(operator.kind, ExprKind::Primitive(primitive) if *primitive == fill)
+            {
+                operator.kind = ExprKind::Primitive(&fill_output);
+            }
+        });
+    }
+}
+
+impl Expander<'_> {
+    /// A macro with no transformer yet. `top` is the scope, if it is a top-level one.
+    pub fn new_macro(&mut self, name: &Syntax, top: Option<&Scope>) -> Expansion<Rc<Macro>> {
+        let identifier = self.identifier(name)?;
+        let definition = Rc::new(Macro {
+            name: match name.span().is_users() {
+                true => identifier.name.text().clone(),
+                false => super::construct::standard_name(identifier.text()),
+            },
+            key: match top {
+                Some(scope) => scope.top().key_for(&identifier.key()),
+                None => format!("local {}", self.hygiene.fresh()).into(),
+            },
+            span: self.place(name),
+            transformer: RefCell::new(Transformer::Absent),
+        });
+        if top.is_none() {
+            self.lexical.push(Binding::Macro(definition.clone()));
+        }
+        Ok(definition)
+    }
+
+    /// Gives a macro the transformer that `form` makes. `body` is the one that defines it.
+    pub fn set_transformer(
+        &mut self,
+        definition: &Macro,
+        form: &Syntax,
+        scope: &Scope,
+        body: Option<&mut Body>,
+    ) {
+        let made =
+            self.strictly(|this| this.nested(form, |this| this.transformer(form, scope, body)));
+        definition.transformer.replace(made.unwrap_or(Transformer::Broken));
+    }
+
+    fn transformer(
+        &mut self,
+        form: &Syntax,
+        scope: &Scope,
+        body: Option<&mut Body>,
+    ) -> Expansion<Transformer> {
+        let (form, meaning) = self.expand_head(form, scope)?;
+        if let (Some(Binding::Keyword(keyword)), Kind::Pair(..)) = (meaning, form.kind())
+            && let Form::Transformer { native, .. } = keyword.form
+        {
+            let usage = self.keyword_use(keyword, &form, scope)?;
+            return native(self, &usage);
+        }
+        // A script's transformer may use the script's earlier definitions.
+        if let Some(body) = body.filter(|b| b.group.is_none() && b.scope.top().is(TopKind::Script))
+        {
+            self.expand_settled(body);
+        }
+        let phase = mem::replace(&mut self.now.phase, self.hygiene.fresh());
+        let was_transformer = mem::replace(&mut self.now.is_transformer, true);
+        let code = self.strictly(|this| Ok(this.expression(&form, scope)));
+        (self.now.phase, self.now.is_transformer) = (phase, was_transformer);
+
+        let mut code = code?;
+        return_syntax_directly(&mut code);
+        let value = self.evaluate(code)?.map_err(|stop| self.stopped(stop, &form, None))?;
+        let variable = value.as_native::<VariableTransformer>().map(|native| native.fields()[0]);
+        if variable.unwrap_or(value).as_procedure().is_none() {
+            let shown = printer::brief(self.cx, value);
+            return Err(
+                self.error(&form, format!("a transformer must be a procedure, not {shown}"))
+            );
+        }
+        let procedure = self.cx.root(variable.unwrap_or(value));
+        Ok(Transformer::Procedure { procedure, is_variable: variable.is_some() })
+    }
+
+    /// Runs code now, after the libraries and the script's definitions that it refers to.
+    fn evaluate(&mut self, code: Expr) -> Expansion<Result<Word, Stop>> {
+        let (mut code, mut needs) = ([code], Needs::default());
+        self.survey(&mut code, &|_| true, &mut needs);
+        let (mut script, mut borrowed) = (mem::take(&mut self.now.forms), Vec::new());
+        let mut next = 0;
+        while let Some(variable) = needs.script_variables.get(next).cloned() {
+            next += 1;
+            let defines =
+                |form: &Expr| matches!(&form.kind, ExprKind::Define(g, _) if *g == variable.global);
+            if let Some(index) = script.iter().rposition(defines)
+                && (variable.replaces.is_some() || self.lacks_value(&variable))
+            {
+                self.survey(&mut script[index..=index], &|_| false, &mut needs);
+                borrowed.push(index);
+            }
+        }
+        borrowed.sort_unstable();
+        let mut forms = self.inherit_values(&mut needs);
+        let first = forms.len();
+        forms.extend(borrowed.iter().map(|&i| mem::replace(&mut script[i], self.unspecified())));
+        forms.extend(code);
+        let result = self.link(forms, &needs, true).map(|program| {
+            let value = interpreter::run(self.cx, &program);
+            for (&index, form) in borrowed.iter().zip(program.forms.into_iter().skip(first)) {
+                script[index] = form;
+            }
+            value
+        });
+        self.now.forms = script;
+        result
+    }
+
+    /// Binds the keywords of `let-syntax` or `letrec-syntax`. Returns their scope and the body.
+    pub fn bind_keywords<'u>(
+        &mut self,
+        usage: &'u Use,
+        is_recursive: bool,
+    ) -> Expansion<(Scope, &'u [&'u Syntax])> {
+        let [bindings, forms @ ..] = &usage.operands[..] else {
+            return Err(self.malformed(usage, usage.form));
+        };
+        let (inner, mut macros) = (self.inner_scope(usage.scope), Vec::new());
+        for (name, value) in self.pairs(usage, bindings)? {
+            let definition = self.new_macro(name, None)?;
+            self.bind_once(name, &inner, Binding::Macro(definition.clone()))?;
+            macros.push((definition, value));
+        }
+        for (definition, value) in macros {
+            self.set_transformer(
+                &definition,
+                value,
+                if is_recursive { &inner } else { usage.scope },
+                None,
+            );
+        }
+        Ok((inner, forms))
+    }
+
+    /// One step of expansion. `form` is the keyword, starts with it, or assigns it.
+    pub fn apply_macro(
+        &mut self,
+        definition: &Macro,
+        form: &Syntax,
+        scope: &Scope,
+        is_assignment: bool,
+    ) -> Expansion<Syntax> {
+        let (name, used_at) = (&definition.name, self.place(form));
+        let earlier =
+            origin_of(form).map(|origin| &origin.outermost).filter(|span| span.is_users());
+        let outermost = earlier.unwrap_or(&used_at).clone();
+        let origin = Origin {
+            keyword: name.clone(),
+            defined_at: definition.span.clone(),
+            used_at,
+            outermost,
+        };
+        let mut renamer = Renamer::new(self.hygiene.clone(), Some(Rc::new(origin)));
+        let transformer = definition.transformer.borrow().clone();
+        let output = match (&transformer, form.pair()) {
+            (Transformer::Broken, _) => return Err(self.fail_again()),
+            (Transformer::Absent, _) => {
+                Err(format!("`{name}` is used inside its own transformer, or outside its scope"))
+            }
+            (&Transformer::Procedure { ref procedure, is_variable }, _)
+                if is_variable || !is_assignment =>
+            {
+                let input = form.wrap(self.cx);
+                let outer = self.hygiene.use_scope.replace(scope.clone());
+                let result = self.cx.run(procedure.get(), &[input]);
+                self.hygiene.use_scope.replace(outer);
+                let output = result.map_err(|stop| self.stopped(stop, form, Some(definition)))?;
+                match output.as_values() {
+                    Some(_) => Err(format!("the transformer of `{name}` must return one value")),
+                    None => Ok(Some(Syntax::from_output(self.cx, output, &mut renamer))),
+                }
+            }
+            (Transformer::Identifier(rules), Some((_, operands)))
+                if is_assignment && rules.1.is_some() =>
+            {
+                Ok(self.apply_rules(rules.1.as_slice(), operands, form, scope, &mut renamer)?)
+            }
+            _ if is_assignment => Err(format!("`{name}` is a macro that cannot be assigned")),
+            (Transformer::Identifier(rules), pair) => {
+                let (rule, keyword) = (std::slice::from_ref(&rules.0), pair.map_or(form, |p| p.0));
+                let output = self.apply_rules(rule, keyword, form, scope, &mut renamer)?;
+                Ok(output.map(|output| match pair {
+                    Some((_, rest)) => {
+                        Syntax::list_onto([output], rest.clone(), form.span().clone())
+                    }
+                    None => output,
+                }))
+            }
+            (Transformer::Rules(rules), Some((_, operands))) => {
+                Ok(self.apply_rules(rules, operands, form, scope, &mut renamer)?)
+            }
+            _ => Err(format!("`{name}` is a macro, so it cannot be used as a variable")),
+        };
+        self.spend(MACRO_STEP.max(renamer.cost), form)?;
+        let output = output
+            .and_then(|o| o.ok_or_else(|| format!("no pattern of `{name}` matches this use")));
+        output.map_err(|message| {
+            let diagnostic = with_definition(self.diagnose(form, message), definition);
+            self.report(form, diagnostic)
+        })
+    }
+
+    fn apply_rules(
+        &mut self,
+        rules: &[Rule],
+        input: &Syntax,
+        form: &Syntax,
+        scope: &Scope,
+        renamer: &mut Renamer,
+    ) -> Expansion<Option<Syntax>> {
+        let limit = self.largest_step();
+        let mut terms = Terms::new(self.cx, Output::Syntax(Some(renamer)), limit);
+        let output = rules.iter().find_map(|rule| {
+            let values = rule.pattern.bind(&mut terms, Term::Syntax(input.clone()), scope)?;
+            Some(rule.template.fill(&mut terms, &values))
+        });
+        let cost = terms.cost;
+        renamer.cost += cost;
+        match output.transpose() {
+            Ok(output) => Ok(output.map(|term| term.into_syntax(self.cx))),
+            Err(FillError::TooLarge) => Err(self.endless(form)),
+            Err(ref error @ FillError::UnequalLengths(ref span)) => {
+                let message = "this use gives lists of different lengths to one ellipsis";
+                let mut diagnostic = self.diagnose(form, message);
+                if span.is_users() {
+                    diagnostic = diagnostic.with_label(span.clone(), error.message());
+                }
+                Err(self.report(form, diagnostic))
+            }
+        }
+    }
+
+    /// Reports what ended the code that makes or is a transformer.
+    fn stopped(&mut self, stop: Stop, form: &Syntax, definition: Option<&Macro>) -> Reported {
+        let violation = match &stop {
+            Stop::Raised { object, .. } => self.violation(object.get(), form),
+            _ => None,
+        };
+        let mut diagnostic = violation.unwrap_or_else(|| {
+            let description = crate::process::describe(self.cx, &stop);
+            let subject = definition.map_or("this transformer".to_owned(), |definition| {
+                format!("the transformer of `{}`", definition.name)
+            });
+            self.diagnose(form, format!("{subject} failed")).with_note(description.trim_end())
+        });
+        if let Some(definition) = definition {
+            diagnostic = with_definition(diagnostic, definition);
+        }
+        let can_go_on = matches!(stop, Stop::Raised { .. });
+        self.remember_stop(stop);
+        let reported = self.report(form, diagnostic);
+        if can_go_on { reported } else { self.halt(reported) }
+    }
+
+    /// The diagnostic for a `&syntax` condition, which points at its subform or its form.
+    fn violation(&mut self, raised: Word, form: &Syntax) -> Option<Diagnostic> {
+        let forms = condition::find(self.cx, raised, condition::Standard::Syntax)?.items();
+        let parts = condition::parts(self.cx, raised)?;
+        let text = |part| printer::display_string(self.cx, part);
+        let mut message = parts.message.map_or("invalid syntax".to_owned(), text);
+        if let Some(who) = parts.who {
+            message = format!("{}: {message}", text(who));
+        }
+        let mut positioned = forms.iter().rev().filter_map(|&form| Syntax::unwrap(form));
+        let Some(at) = positioned.find(|syntax| syntax.span().is_users()) else {
+            let shown = forms.iter().rfind(|form| form.is_true()).map(|&form| {
+                let datum = Term::of(form).into_syntax(self.cx).to_datum(self.cx);
+                format!("in {}", printer::brief(self.cx, datum))
+            });
+            return Some(
+                shown.into_iter().fold(self.diagnose(form, message), Diagnostic::with_note),
+            );
+        };
+        let (mut diagnostic, used_at) = (self.diagnose(at, message), self.place(form));
+        if !contains(&used_at, &diagnostic.span) && diagnostic.labels.is_empty() {
+            diagnostic = diagnostic.with_label(used_at, "in this macro use");
+        }
+        Some(diagnostic)
+    }
+}
+
+fn contains(outer: &Span, inner: &Span) -> bool {
+    let file = |span: &Span| span.file.as_ref().map(Rc::as_ptr);
+    file(outer) == file(inner) && outer.start <= inner.start && inner.end <= outer.end
+}
+
+fn with_definition(diagnostic: Diagnostic, definition: &Macro) -> Diagnostic {
+    let message = format!("`{}` is defined here", definition.name);
+    if !definition.span.is_users() || diagnostic.labels.iter().any(|label| label.message == message)
+    {
+        return diagnostic;
+    }
+    diagnostic.with_label(definition.span.clone(), message)
+}

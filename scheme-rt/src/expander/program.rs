@@ -1,0 +1,192 @@
+//! Whole files: programs, scripts, libraries, and the bodies of `scheme!`.
+
+use super::binding::{Binding, Variable};
+use super::body::Body;
+use super::import::LibraryName;
+use super::library::{is_library_form, name_in};
+use super::link::Needs;
+use super::report::Expansion;
+use super::scope::Scope;
+use super::state::Expander;
+use super::syntax::{Identifier, Key, Kind, Name, Syntax};
+use super::top::TopKind;
+use super::{Export, LibraryInterface, lint};
+use crate::ast::{Expr, Program};
+use crate::source::{SourceFile, Span};
+use std::rc::Rc;
+
+/// A script that uses one of these shares its top level with the code that it evaluates.
+const OPENERS: [&str; 3] = ["eval", "interaction-environment", "load"];
+
+fn is_import(form: &Syntax) -> bool {
+    form.head_text() == Some("import")
+}
+
+fn is_open(scope: &Scope) -> bool {
+    let variables = scope.top().variables.borrow();
+    let is_used = |name: &&str| {
+        variables.get(&Key::plain(Name::new(*name))).is_some_and(|v| v.is_untouched())
+    };
+    OPENERS.iter().any(is_used)
+}
+
+impl Expander<'_> {
+    /// Declares them all before expanding any, so that their order does not matter.
+    fn inline_libraries(&mut self, forms: &[&Syntax]) -> Expansion<Vec<LibraryName>> {
+        let mut names: Vec<LibraryName> = Vec::new();
+        for form in forms {
+            let name = self.declare_library(form, false)?;
+            if names.iter().any(|earlier| earlier.text == name.text) {
+                return Err(self.error(name_in(form), format!("{} is defined twice", name.text)));
+            }
+            names.push(name);
+        }
+        for (name, form) in names.iter().zip(forms) {
+            self.declared_library(name, form)?;
+        }
+        Ok(names)
+    }
+
+    pub fn program(&mut self, file: &Rc<SourceFile>) -> Expansion<Program> {
+        self.search_beside(&file.name, 1);
+        let forms = self.read(file, false)?;
+        let forms: Vec<_> = forms.iter().collect();
+        let (libraries, forms) =
+            forms.split_at(forms.iter().take_while(|f| is_library_form(f)).count());
+        let (imports, forms) = forms.split_at(forms.iter().take_while(|f| is_import(f)).count());
+        self.inline_libraries(libraries)?;
+        if imports.is_empty() {
+            return self.script(file, forms);
+        }
+        let mut sets = Vec::new();
+        for form in imports {
+            sets.extend(self.imports(form)?);
+            self.check_conflicts(&sets, form);
+        }
+        let is_r7rs = sets.iter().any(|set| set.library.starts_with("(scheme "));
+        let scope = self.state.top_scope(
+            if is_r7rs { TopKind::Lenient } else { TopKind::Strict },
+            "program",
+            false,
+        );
+        scope.top().imports.replace(sets);
+        self.top_level(forms, &scope);
+        self.check_forward_uses();
+        let forms = self.take_forms(&scope);
+        self.complete(forms, self.imported_needs(), &|_| false)
+    }
+
+    fn script(&mut self, file: &Rc<SourceFile>, forms: &[&Syntax]) -> Expansion<Program> {
+        let scope = self.script_scope();
+        self.top_level(forms, &scope);
+        if !is_open(&scope) {
+            self.check_forward_uses();
+            let forms = self.take_forms(&scope);
+            return self.complete(forms, self.imported_needs(), &|_| true);
+        }
+        let variables: Vec<_> = scope.top().variables.borrow().values().cloned().collect();
+        for variable in variables.iter().filter(|variable| !super::environment::is_fixed(variable))
+        {
+            variable.global.assigned.set(true);
+        }
+        self.state.open_script.replace(Some(file.clone()));
+        self.state.interaction.replace(Some(scope.clone()));
+        let forms = self.take_forms(&scope);
+        self.complete(forms, self.imported_needs(), &|_| true)
+    }
+
+    /// Links a program that may run in another context, and warns of what must fail in it.
+    fn complete(
+        &mut self,
+        mut forms: Vec<Expr>,
+        mut needs: Needs,
+        restore: &dyn Fn(&Variable) -> bool,
+    ) -> Expansion<Program> {
+        if self.reports.errors > 0 {
+            return Err(self.fail_again());
+        }
+        self.survey(&mut forms, restore, &mut needs);
+        let program = self.link(forms, &needs, false)?;
+        lint::check(self.cx, &program).into_iter().for_each(|warning| self.warn(warning));
+        Ok(program)
+    }
+
+    /// The file as the body of a procedure. It sees what a script sees, and its own imports.
+    pub fn procedure_program(
+        &mut self,
+        file: &Rc<SourceFile>,
+        parameters: &[&str],
+    ) -> Expansion<Program> {
+        let forms = self.read(file, false)?;
+        self.now.here = Span { file: Some(file.clone()), start: 0, end: file.text.len() as u32 };
+        let (libraries, forms): (Vec<_>, Vec<_>) =
+            forms.iter().partition(|form| is_library_form(form));
+        let (imports, forms): (Vec<_>, Vec<_>) =
+            forms.into_iter().partition(|form| is_import(form));
+        self.inline_libraries(&libraries)?;
+        let scope = self.script_scope();
+        for form in imports {
+            self.declaration(&mut Body::at_top_level(&scope), form)?;
+        }
+        scope.top().kind.set(TopKind::Fixed);
+        let parameter = |name: &&str| {
+            Syntax::new(Kind::Identifier(Identifier::plain(Name::new(*name))), Span::default())
+        };
+        let formals = Syntax::list(parameters.iter().map(parameter));
+        let clause =
+            self.clause(&formals, &scope, |this, inner| this.open_ended_body(None, &forms, inner))?;
+        self.complete(vec![self.procedure(vec![clause])], self.imported_needs(), &|_| false)
+    }
+
+    pub fn library_interfaces(
+        &mut self,
+        file: &Rc<SourceFile>,
+    ) -> Expansion<Vec<LibraryInterface>> {
+        let forms = self.read(file, false)?;
+        let forms: Vec<_> = forms.iter().collect();
+        let start = Syntax::new(Kind::Null, Span { file: Some(file.clone()), start: 0, end: 0 });
+        if let Some(other) = forms
+            .iter()
+            .copied()
+            .find(|f| !is_library_form(f))
+            .or(forms.is_empty().then_some(&start))
+        {
+            return Err(self.error(other, "expected a `library` or `define-library` form"));
+        }
+        // The library (a b) in src/a/b.sld finds the others from src.
+        self.search_beside(&file.name, name_in(forms[0]).length().max(1));
+        let names = self.inline_libraries(&forms)?;
+        names.into_iter().zip(forms).map(|(name, form)| self.interface(name, form)).collect()
+    }
+
+    fn interface(&mut self, name: LibraryName, form: &Syntax) -> Expansion<LibraryInterface> {
+        let (library, span) = (self.declared_library(&name, form)?, name_in(form).span().clone());
+        let (mut exports, mut macros, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        self.now.here = span.clone();
+        for name in &library.order {
+            let binding = match library.exports.get(name) {
+                Some(Binding::System(system)) => Some(self.system_binding(system, form)?),
+                binding => binding,
+            };
+            let Some(variable) = binding.filter(Binding::is_variable) else {
+                macros.push(name.clone());
+                continue;
+            };
+            let defined_at = match &variable {
+                Binding::Variable(variable) => {
+                    Some(variable.span.borrow().clone()).filter(Span::is_users)
+                }
+                _ => None,
+            };
+            exports.push(Export {
+                name: name.clone(),
+                span: defined_at.unwrap_or_else(|| span.clone()),
+            });
+            values.push(self.value_of(&variable));
+        }
+        let (vector, mut needs) = (self.call_system("vector", values), Needs::default());
+        library.unit.into_iter().for_each(|unit| needs.add_unit(unit));
+        let program = self.complete(vec![vector], needs, &|_| false)?;
+        Ok(LibraryInterface { name: name.parts, span, exports, macros, program })
+    }
+}
