@@ -72,7 +72,7 @@ pub fn emit(
             unsafe { rt::Module::new(rt::Contents { main: &#main, prepare: #prepare, #contents }) };
     };
     let allow = quote! {
-        allow(unused, unsafe_code, unsafe_op_in_unsafe_fn, unconditional_recursion, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)
+        allow(unused, unsafe_op_in_unsafe_fn, unconditional_recursion, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)
     };
     match target {
         Target::Executable => quote! {
