@@ -3,7 +3,7 @@
 use super::control::Shape;
 use super::operands::Body;
 use super::tables::number;
-use crate::compiler::cps::{Atom, Call, Cause, Failure, FunId, Label, Poll, Rep, atoms};
+use crate::compiler::cps::{Atom, Call, Cause, Failure, FunId, Label, NOWHERE, Poll, Rep, atoms};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use scheme_rt::machine::RESERVED_ARGUMENTS;
@@ -42,7 +42,9 @@ impl Body<'_, '_> {
         let value = self.call_expression(call, out);
         let Some(next) = call.next else {
             // These primitives promise no tail call, so an error's position matters more.
-            if !matches!(call.callee, Atom::Primitive(p) if p.is_in("io") || p.is_in("data")) {
+            if call.site == NOWHERE
+                || !matches!(call.callee, Atom::Primitive(p) if p.is_in("io") || p.is_in("data"))
+            {
                 return out.extend(quote!(return #value;));
             }
             let site = self.module.tables.site(call.site);

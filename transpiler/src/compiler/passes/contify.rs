@@ -53,6 +53,10 @@ pub fn contify(program: &mut Program) {
             break;
         }
     }
+    let moved = contifier.moved;
+    for cont in program.functions.iter_mut().flat_map(|function| function.conts.iter_mut()) {
+        cont.body.retain(|statement| statement.op.function().is_none_or(|id| moved[id].is_none()));
+    }
 }
 
 impl Contifier<'_> {

@@ -6,8 +6,8 @@
 
 use super::regions::{extract, leave};
 use crate::compiler::cps::{
-    Atom, Call, Cont, ENTRY, Exit, FunId, Function, Graph, Label, Liveness, Op, Program, Role,
-    SavedFrame, Table, atoms,
+    Atom, Call, Cont, ENTRY, Exit, FunId, Function, Graph, Label, Liveness, NOWHERE, Op, Program,
+    Role, SavedFrame, Table, atoms,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -222,7 +222,8 @@ impl Layout<'_> {
                 call.saved = Some(SavedFrame { resume, live: live.to_vec() });
             } else {
                 call.next = None;
-                cont.body.push(program.statement(Op::Push(resume, call.site), atoms(live)));
+                let site = std::mem::replace(&mut call.site, NOWHERE);
+                cont.body.push(program.statement(Op::Push(resume, site), atoms(live)));
             }
         }
         cont
