@@ -53,7 +53,7 @@ impl Number {
 
     fn integer_power(&self, exponent: &Int, limit: SizeLimit) -> Outcome<Number> {
         if exponent.is_zero() {
-            return Ok(Int::ONE.into());
+            return Ok(Number::Real(Real::with_exactness(Ratio::ONE, self.is_exact())));
         }
         match self {
             Number::Real(Real::Exact(base)) => {

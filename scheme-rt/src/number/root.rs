@@ -109,7 +109,11 @@ impl Number {
             Number::ExactComplex(re, im) => {
                 exact_complex_sqrt(re, im).unwrap_or_else(|| self.to_complex().sqrt().into())
             }
-            Number::InexactComplex(z) => Complex::sqrt(*z).into(),
+            // Both reports put the root of a negative number above the axis, even from below the cut.
+            Number::InexactComplex(z) if z.re < 0.0 && z.im == 0.0 => {
+                Complex::new(z.re, 0.0).sqrt().into()
+            }
+            Number::InexactComplex(z) => z.sqrt().into(),
         }
     }
 

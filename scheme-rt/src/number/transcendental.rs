@@ -1,7 +1,7 @@
 //! Exponentials, logarithms and trigonometry on any number.
 
 use super::{Complex, Int, Number, Ratio, Real};
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, PI};
 
 impl Number {
     /// Applies a function that takes reals to reals, and an exact zero to `at_zero`.
@@ -74,9 +74,13 @@ impl Number {
     pub fn logarithm(&self) -> Number {
         match self {
             _ if self.is_exact_one() => Int::ZERO.into(),
-            Number::Real(real) => {
-                Number::rectangular(Real::Inexact(real_logarithm(&real.abs())), self.angle())
+            Number::Real(real) if real.is_negative() => {
+                Complex::new(real_logarithm(&real.abs()), PI).into()
             }
+            Number::Real(Real::Inexact(x)) if x.to_bits() == (-0.0_f64).to_bits() => {
+                Complex::new(f64::NEG_INFINITY, PI).into()
+            }
+            Number::Real(real) => real_logarithm(real).into(),
             Number::ExactComplex(re, im) => {
                 let norm = Real::Exact(&(re * re) + &(im * im));
                 Complex::new(real_logarithm(&norm) / 2.0, self.angle().to_f64()).into()
@@ -86,12 +90,11 @@ impl Number {
     }
 
     pub fn angle(&self) -> Real {
-        match self {
-            Number::Real(Real::Inexact(x)) if x.is_nan() => Real::ZERO,
-            _ => {
-                let (re, im) = self.clone().into_parts();
-                im.atan2(&re)
-            }
+        if self.is_exact() {
+            let (re, im) = self.clone().into_parts();
+            im.atan2(&re)
+        } else {
+            Real::Inexact(self.to_complex().angle())
         }
     }
 }
@@ -100,7 +103,7 @@ impl Real {
     /// The angle of the point (`x`, `self`).
     pub fn atan2(&self, x: &Real) -> Real {
         match (self, x) {
-            _ if self.is_exact_zero() && !x.to_f64().is_sign_negative() => Real::ZERO,
+            _ if self.is_exact_zero() && x.to_f64().signum() > 0.0 => Real::ZERO,
             (Real::Exact(y), Real::Exact(x)) => {
                 let twos = y.binary_exponent().max(x.binary_exponent());
                 Real::Inexact(y.scaled_to_f64(-twos).atan2(x.scaled_to_f64(-twos)))

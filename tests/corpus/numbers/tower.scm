@@ -27,6 +27,8 @@
   (9/4 -8i -1/4-1/4i 1 +i 0))
  ((list (expt -2.0 3) (expt -1.0 (+ huge 1)) (expt 4 0.5) (expt 0.0 0.0) (exp 0) (log 1) (acos 1))
   (-8.0 -1.0 2.0 1.0 1 0 0))
+ ((list (angle 2) (angle +inf.0) (sqrt -1.0-0.0i) (expt 0.0 0) (log -0.0))
+  (0 0.0 0.0+1.0i 1.0 -inf.0+3.141592653589793i))
  ((map near?
        (list (log huge) (expt huge 0.25) (asin 2) (acos -2) (atan +2i) (expt +i +i) (tan 1+i))
        '(921.0340371976183 1e100 1.5707963267948966-1.3169578969248166i
@@ -50,6 +52,6 @@
  ((/ 1+i 0) (assertion /))
  ((mod +inf.0 2) (assertion mod))
  ((quotient 1.5 2) (assertion quotient))
- ((< 2 1 'a) (assertion <))
+ ((apply < '(2 1 a)) (assertion <))
  ((< +i 1) (assertion <))
  ((log 0) (assertion log)))

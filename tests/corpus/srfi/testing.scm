@@ -4,7 +4,7 @@
 (test-begin "outer" 7)
 (test-approximate 1.0 1.01 0.1)
 (test-equal "wrong" '(1) (list 2))
-(test-error "raises" (car '()))
+(test-error "raises" (error "expected"))
 (test-error symbol? (raise 'oops))
 (test-skip "skipped")
 (test-group "skipped" (display "never"))

@@ -78,7 +78,7 @@ fn expt(cx: &mut Cx, base: Word, exponent: Word) -> Outcome<Word> {
     }
     match (base.as_flonum(), count, exponent.as_flonum()) {
         (Some(x), Some(2), _) => Ok(cx.flonum(x * x)),
-        (Some(x), Some(count @ 1..), _) => Ok(cx.flonum(x.powf(count.into()))),
+        (Some(x), Some(count), _) => Ok(cx.flonum(x.powf(count.into()))),
         (Some(x), _, Some(y)) if x > 0.0 => Ok(cx.flonum(x.powf(y))),
         _ => {
             let power = Number::check(base)?.expt(&Number::check(exponent)?, SizeLimit::of(cx))?;
