@@ -55,10 +55,6 @@ impl Machine {
         Arc::as_ptr(&shell).expose_provenance();
         Machine { shell, _single_threaded: PhantomData }
     }
-
-    pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.shell.clone())
-    }
 }
 
 impl Default for Machine {
@@ -134,10 +130,22 @@ pub(super) fn stack_pointer() -> usize {
 
 impl Cx {
     #[inline(always)]
+    fn shell(&self) -> *const Shell {
+        ptr::with_exposed_provenance(ptr::from_ref(self).addr().wrapping_sub(offset_of!(Shell, cx)))
+    }
+
+    #[inline(always)]
     fn signals(&self) -> &Signals {
-        let shell = ptr::from_ref(self).addr().wrapping_sub(offset_of!(Shell, cx));
         // SAFETY: a context exists only inside a `Shell`, whose provenance `Machine::new` exposed.
-        unsafe { &*ptr::with_exposed_provenance::<Signals>(shell) }
+        unsafe { &(*self.shell()).signals }
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        // SAFETY: the shell is in the `Arc` that the machine holds.
+        unsafe {
+            Arc::increment_strong_count(self.shell());
+            Interrupter(Arc::from_raw(self.shell()))
+        }
     }
 
     /// Whether code that is about to call must first return to the trampoline: the native stack
