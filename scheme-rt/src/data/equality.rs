@@ -143,3 +143,41 @@ fn equal_leaves(a: Word, b: Word) -> bool {
         _ => eqv(a, b),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::{Cx, Machine, Settings};
+
+    /// Whether two structures made alike around these leaves are equal.
+    fn equal_around(leaves: [i64; 2], build: impl Fn(&mut Cx, Word) -> Word) -> bool {
+        let cx = &mut Machine::new(Settings::default());
+        let [a, b] = leaves.map(|leaf| build(cx, Word::fixnum(leaf)));
+        equal(a, b)
+    }
+
+    fn check(build: impl Fn(&mut Cx, Word) -> Word) {
+        assert!(equal_around([1, 1], &build));
+        assert!(!equal_around([1, 2], &build));
+    }
+
+    #[test]
+    fn data_a_million_deep() {
+        check(|cx, leaf| (0..1_000_000).fold(leaf, |inner, _| cx.cons(inner, Word::NULL)));
+        check(|cx, leaf| (0..1_000_000).fold(leaf, |inner, _| cx.vector(&[inner]).word()));
+    }
+
+    #[test]
+    fn shared_parts_are_not_compared_again() {
+        check(|cx, leaf| (0..10_000).fold(leaf, |inner, _| cx.cons(inner, inner)));
+    }
+
+    #[test]
+    fn a_difference_is_found_after_a_cycle() {
+        check(|cx, leaf| {
+            let vector = cx.filled_vector(10_000, leaf).unwrap();
+            (0..vector.len() - 1).for_each(|index| vector.set(cx, index, vector.word()));
+            vector.word()
+        });
+    }
+}

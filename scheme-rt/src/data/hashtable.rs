@@ -246,7 +246,10 @@ impl Hashtable {
             Equivalence::String => (hash_chars(Str::check(key)?.chars()), equal),
             Equivalence::Equal => (key_hash(key), equal),
             _ => {
-                return Err(Fault::wrong_type("a table with a standard hash function", self.word()));
+                return Err(Fault::wrong_type(
+                    "a table with a standard hash function",
+                    self.word(),
+                ));
             }
         };
         let place = self.chains().with_hash(hash).find(|&place| same(self.key(place), key));

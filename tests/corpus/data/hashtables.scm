@@ -1,0 +1,56 @@
+;; Hashtables of every kind against a list, while the collector moves their keys.
+(import (rnrs) (examples))
+
+;; Adds, changes and removes entries in rounds, and counts the lookups that go wrong.
+(define (faults table make-key copy-key)
+  (define (wrong? entry)
+    (not (eqv? (hashtable-ref table (copy-key (car entry)) #f) (cdr entry))))
+  (define (change entry)
+    (let ((key (copy-key (car entry))) (value (cdr entry)))
+      (cond ((or (not value) (zero? (mod value 3))) (hashtable-delete! table key) (cons key #f))
+            (else (hashtable-update! table key (lambda (n) (+ n 1)) 0) (cons key (+ value 1))))))
+  (let next ((i 0) (entries '()) (count 0))
+    (cond ((= i 600) (+ count (abs (- (hashtable-size table) (length (filter cdr entries))))))
+          (else
+           (let ((entries (if (zero? (mod i 100)) (begin (churn) (map change entries)) entries))
+                 (key (make-key i)))
+             (hashtable-set! table key i)
+             (next (+ i 1)
+                   (cons (cons key i) entries)
+                   (+ count (if (zero? (mod i 50)) (length (filter wrong? entries)) 0))))))))
+
+(define-record-type token (fields number))
+(define (mixed i)
+  (case (mod i 4) ((0) i) ((1) (make-token i)) ((2) (/ i 1009)) (else (* i 1e100))))
+(define (text i) (number->string i))
+
+(show "faults"
+      (faults (make-eq-hashtable) list values)
+      (faults (make-eqv-hashtable) mixed (lambda (key) (if (number? key) (- (- key)) key)))
+      (faults (make-hashtable equal-hash equal?) mixed values)
+      (faults (make-hashtable equal-hash equal?) (lambda (i) (list (text i))) reverse)
+      (faults (make-hashtable string-hash string=?) text string-copy)
+      (faults (make-hashtable symbol-hash eq?) (lambda (i) (string->symbol (text i))) values)
+      (faults (make-hashtable string-length string=?) text string-copy))
+
+(define names (make-hashtable string-ci-hash string-ci=?))
+(hashtable-set! names "Stra\xDF;e" 1)
+(hashtable-set! names "STRASSE" 2)
+(define frozen (hashtable-copy names))
+(hashtable-clear! names)
+(show "own functions" (hashtable-size names) (hashtable-size frozen) (hashtable-ref frozen "strasse" 0)
+      (eq? (hashtable-hash-function frozen) string-ci-hash) (hashtable-hash-function (make-eq-hashtable)))
+(show "immutable" (hashtable-mutable? frozen) (hashtable-set! frozen "a" 1) (hashtable-clear! frozen)
+      (hashtable-delete! frozen "a") (hashtable-update! frozen "a" values 0))
+(show "bad keys and hashes" (hashtable-ref (make-hashtable string-hash string=?) 'a 0)
+      (hashtable-ref (make-hashtable values equal?) 'a 0))
+(show "copy of moved keys"
+      (let ((table (make-eq-hashtable)) (key (list 1)))
+        (hashtable-set! table key 'found)
+        (churn)
+        (hashtable-ref (hashtable-copy table) key #f)))
+(show "update that empties the table"
+      (let ((table (make-eqv-hashtable)))
+        (hashtable-set! table 1 10)
+        (hashtable-update! table 1 (lambda (n) (hashtable-clear! table) (+ n 1)) 0)
+        (hashtable-entries table)))
