@@ -40,6 +40,9 @@ impl Binding {
             (Foreign(_), _) | (_, Foreign(_)) => self.key() == other.key(),
             (Ambiguous(a), Ambiguous(b)) => a == b,
             (Keyword(a), Keyword(b)) => a.name == b.name,
+            (Keyword(keyword), System(name)) | (System(name), Keyword(keyword)) => {
+                keyword.name == *name
+            }
             (Variable(a), Variable(b)) => Rc::ptr_eq(a, b),
             (Lexical(a), Lexical(b)) => Rc::ptr_eq(a, b),
             (PatternVariable(a), PatternVariable(b)) => Rc::ptr_eq(a, b),

@@ -114,7 +114,7 @@ impl Expander<'_> {
                 _ => None,
             });
         };
-        let name = LibraryName::new(name.split(' ').map(String::from).collect());
+        let name = LibraryName::of_text(name);
         Ok(self.apart(true, |this| this.library(&name, at))?.top.clone())
     }
 

@@ -133,7 +133,7 @@ impl Expander<'_> {
 
     fn r5rs(&mut self, only_keywords: bool) -> Expansion<Vec<Import>> {
         let library = self.apart(true, |this| {
-            this.library(&LibraryName::new(vec!["scheme".into(), "r5rs".into()]), &Syntax::null())
+            this.library(&LibraryName::of_text("(scheme r5rs)"), &Syntax::null())
         })?;
         let names =
             entries(&library.exports).into_iter().map(|entry| entry.0).filter(|_| !only_keywords);
@@ -172,6 +172,7 @@ impl Expander<'_> {
                 this.now.forms.push(code);
             } else {
                 this.recall_script()?;
+                this.now.is_early = true;
                 this.top_level(&[form], scope);
             }
             this.check_forward_uses();

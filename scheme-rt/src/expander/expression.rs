@@ -65,7 +65,10 @@ impl Expander<'_> {
                 let errors = self.reports.errors;
                 let callee = self.expression(operator, scope);
                 // It may be a macro that was not imported, whose operands are not expressions.
-                if meaning.is_none() && operator.text().is_some() && self.reports.errors > errors {
+                if meaning.is_none()
+                    && self.reports.errors > errors
+                    && self.may_be_keyword(operator, scope)
+                {
                     return Err(Reported);
                 }
                 let operands = self.expressions(&operands, scope);
@@ -124,6 +127,9 @@ impl Expander<'_> {
             None if found.top.is_partial() => {
                 self.top_with_key(&found.top.key, at)?.and_then(|top| top.lookup(&found.key))
             }
+            None if found.top.is(TopKind::Script) && found.key.is_plain() => {
+                self.srfi_export(found.key.name.text(), at)?
+            }
             binding => binding.clone(),
         };
         match binding {
@@ -133,13 +139,8 @@ impl Expander<'_> {
         }
     }
 
-    /// Whether the syntax is the standard auxiliary keyword `name`, or is unbound and so spelled.
     pub fn is_keyword(&self, syntax: &Syntax, scope: &Scope, name: &'static str) -> bool {
-        syntax.identifier().is_some_and(|identifier| match identifier.resolve(scope).binding {
-            Some(Binding::Keyword(keyword)) => keyword.name == name,
-            Some(binding) => binding.is(&Binding::System(name)),
-            None => identifier.text() == name,
-        })
+        syntax.identifier().is_some_and(|identifier| identifier.is_keyword(scope, name))
     }
 
     /// The binding that a reference or an assignment uses, and whether it may be assigned.
@@ -155,7 +156,7 @@ impl Expander<'_> {
         let is_script = top.is(TopKind::Script);
         // A script may yet define a standard name, so until it ends each has a variable of its own.
         let is_borrowed = is_script
-            && matches!(found.binding, Some(Binding::System(_)))
+            && matches!(found.binding, Some(Binding::System(_)) | None)
             && binding.as_ref().is_some_and(Binding::is_variable)
             && !top.definitions.borrow().contains_key(key);
         match binding {
@@ -168,7 +169,7 @@ impl Expander<'_> {
             }
             binding => {
                 let is_new = !top.variables.borrow().contains_key(key);
-                let variable = self.top_variable(top, key, at, binding.and(found.binding.clone()));
+                let variable = self.top_variable(top, key, at, binding);
                 if is_new && !is_borrowed {
                     self.now.forward_uses.push((variable.clone(), at.clone(), scope.clone()));
                 }

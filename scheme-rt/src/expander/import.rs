@@ -32,6 +32,11 @@ impl LibraryName {
         LibraryName { text: format!("({})", parts.join(" ")).into(), parts }
     }
 
+    /// From the [`text`](Self::text) of a name.
+    pub fn of_text(text: &str) -> LibraryName {
+        LibraryName::new(text.trim_matches(['(', ')']).split(' ').map(String::from).collect())
+    }
+
     /// The name, and the version or version reference if there is one.
     pub fn parse(syntax: &Syntax) -> Option<(LibraryName, Option<&Syntax>)> {
         let mut items = syntax.items()?;

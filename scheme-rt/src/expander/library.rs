@@ -79,11 +79,32 @@ impl Expander<'_> {
             false => form.clone(),
         };
         let mut declarations = self.state.declarations.borrow_mut();
-        let generation = declarations.get(&name.text).map_or(0, |old| old.generation + 1);
+        let old = declarations.get(&name.text);
+        // The file that it was found in is being read again, and its instance must stay the one.
+        let text = source_text(form.span());
+        if old.is_some_and(|old| old.is_trusted && source_text(old.form.span()) == text) {
+            return Ok(name);
+        }
+        let generation = old.map_or(0, |old| old.generation + 1);
         declarations.insert(name.text.clone(), Declaration { form, is_trusted, generation });
         self.state.libraries.borrow_mut().remove(&name.text);
         self.state.environments.take();
         Ok(name)
+    }
+
+    /// Declares and expands a library. If that fails, an earlier one of its name stays.
+    pub fn define_library(&mut self, form: &Syntax) -> Expansion<()> {
+        let name = self.library_name(name_in(form))?.0;
+        let declaration = self.state.declarations.borrow().get(&name.text).cloned();
+        let library = self.state.libraries.borrow().get(&name.text).cloned();
+        self.declare_library(form, false)?;
+        self.declared_library(&name, form).map(drop).map_err(|reported| {
+            let mut declarations = self.state.declarations.borrow_mut();
+            declarations.remove(&name.text);
+            declarations.extend(declaration.map(|old| (name.text.clone(), old)));
+            self.state.libraries.borrow_mut().extend(library.map(|old| (name.text.clone(), old)));
+            reported
+        })
     }
 
     /// Expands a library that has been declared, unless that has been done. `at` asks for it.
@@ -107,6 +128,10 @@ impl Expander<'_> {
             })
         });
         self.state.loading.borrow_mut().pop();
+        if library.is_err() && declaration.is_trusted {
+            // The file may be mended before the next try.
+            self.state.declarations.borrow_mut().remove(&name.text);
+        }
         let library = Rc::new(library?);
         self.state.libraries.borrow_mut().insert(name.text.clone(), library.clone());
         Ok(library)
@@ -262,7 +287,9 @@ impl Expander<'_> {
                         parts.exports.push((internal.clone(), external.clone()));
                     }
                     _ => {
-                        return Err(self.error(spec, "expected an identifier, or a `rename` of one"));
+                        return Err(
+                            self.error(spec, "expected an identifier, or a `rename` of one")
+                        );
                     }
                 }
             }

@@ -105,7 +105,14 @@ fn describe_arity(ranges: impl Iterator<Item = (usize, usize)>) -> String {
         (least, most) if least == most => least.to_string(),
         (least, most) => format!("{least} to {most}"),
     };
-    let counts: Vec<_> = ranges.map(describe).collect();
+    let mut ranges: Vec<_> = ranges.collect();
+    ranges.sort_unstable();
+    ranges.dedup_by(|next, run| {
+        let is_joined = next.0 <= run.1.saturating_add(1);
+        run.1 = if is_joined { run.1.max(next.1) } else { run.1 };
+        is_joined
+    });
+    let counts: Vec<_> = ranges.into_iter().map(describe).collect();
     if counts.is_empty() { "no number of them".to_owned() } else { counts.join(" or ") }
 }
 

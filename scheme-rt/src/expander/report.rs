@@ -31,6 +31,8 @@ pub struct Reports {
     pub stop: Option<Stop>,
     pub cause: Option<Cause>,
     pub unbound_names: Vec<Name>,
+    /// Whether each unbound operator may have been meant as a keyword.
+    pub doubtful_keywords: rustc_hash::FxHashMap<Rc<str>, bool>,
 }
 
 /// Decides the condition that `eval` and `load` raise.

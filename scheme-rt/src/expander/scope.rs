@@ -8,6 +8,8 @@ use crate::ast::descend;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+const LONGEST_CHAIN: usize = 4;
+
 #[derive(Clone)]
 pub struct Scope(Rc<Frame>);
 
@@ -17,7 +19,7 @@ struct Frame {
     /// Whether this is a body that may still gain definitions.
     is_open: Cell<bool>,
     /// A scope that was open when this one was made inside it, and so could not be copied.
-    outer: Option<Scope>,
+    outer: RefCell<Option<Scope>>,
     top: Rc<Top>,
 }
 
@@ -33,17 +35,38 @@ impl Scope {
     /// The scope of top-level forms.
     pub fn of(top: Rc<Top>) -> Scope {
         let (visible, is_open) = Default::default();
-        Scope(Rc::new(Frame { serial: 0, visible, is_open, outer: None, top }))
+        Scope(Rc::new(Frame { serial: 0, visible, is_open, outer: None.into(), top }))
     }
 
     /// An inner scope. Unless it is [open](Scope::set_open), bind all its names before using it.
     pub fn child(&self, serial: u64) -> Scope {
+        self.shorten_chain();
         let (visible, outer) = match self.0.is_open.get() {
-            true => (RefCell::default(), Some(self.clone())),
+            true => (RefCell::default(), Some(self.clone()).into()),
             false => (self.0.visible.clone(), self.0.outer.clone()),
         };
         let top = self.0.top.clone();
         Scope(Rc::new(Frame { serial, visible, is_open: Cell::new(false), outer, top }))
+    }
+
+    /// This scope, and those that it could not copy.
+    fn chain(&self) -> impl Iterator<Item = Scope> {
+        std::iter::successors(Some(self.clone()), |scope| scope.0.outer.borrow().clone())
+    }
+
+    /// Makes the copy that could not be made while the outer scope was open.
+    fn shorten_chain(&self) {
+        let Some(outer) = self.0.outer.borrow().clone() else { return };
+        if outer.0.is_open.get() || outer.chain().nth(LONGEST_CHAIN).is_none() {
+            return;
+        }
+        let mut merged = outer.0.visible.borrow().clone();
+        self.0
+            .visible
+            .borrow()
+            .for_each(&mut |entry| merged.insert(Entry { next: None, ..entry.clone() }, 0));
+        self.0.visible.replace(merged);
+        self.0.outer.replace(outer.0.outer.borrow().clone());
     }
 
     pub fn set_open(&self, is_open: bool) {
@@ -66,23 +89,15 @@ impl Scope {
     }
 
     pub fn lookup(&self, key: &Key) -> Option<Binding> {
-        let mut frame = &self.0;
-        loop {
-            if let Some(entry) = frame.visible.borrow().find(key) {
-                return Some(entry.binding.clone());
-            }
-            match &frame.outer {
-                Some(outer) => frame = &outer.0,
-                None => return frame.top.lookup(key),
-            }
-        }
+        let find = |scope: Scope| Some(scope.0.visible.borrow().find(key)?.binding.clone());
+        self.chain().find_map(find).or_else(|| self.0.top.lookup(key))
     }
 
     /// The lexically bound keys.
     pub fn keys(&self) -> Vec<Key> {
         let mut keys = Vec::new();
-        for scope in std::iter::successors(Some(self), |scope| scope.0.outer.as_ref()) {
-            scope.0.visible.borrow().collect(&mut keys);
+        for scope in self.chain() {
+            scope.0.visible.borrow().for_each(&mut |entry| keys.push(entry.key.clone()));
         }
         keys
     }
@@ -99,6 +114,7 @@ enum Trie {
     Branch(Rc<[Trie; 1 << BITS]>),
 }
 
+#[derive(Clone)]
 struct Entry {
     digest: u64,
     key: Key,
@@ -146,11 +162,15 @@ impl Trie {
         }
     }
 
-    fn collect(&self, keys: &mut Vec<Key>) {
+    /// Visits older entries before any that hide them.
+    fn for_each(&self, visit: &mut dyn FnMut(&Entry)) {
         match self {
             Trie::Empty => {}
-            Trie::Leaf(entry) => keys.push(entry.key.clone()),
-            Trie::Branch(children) => children.iter().for_each(|child| child.collect(keys)),
+            Trie::Leaf(entry) => {
+                entry.next.clone().map_or(Trie::Empty, Trie::Leaf).for_each(visit);
+                visit(entry);
+            }
+            Trie::Branch(children) => children.iter().for_each(|child| child.for_each(visit)),
         }
     }
 }

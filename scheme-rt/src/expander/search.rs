@@ -1,6 +1,7 @@
 //! Finds libraries: built in, already read, carried by the executable, or in a folder.
 
-use super::embedded::{self, FILES, LIBRARIES};
+use super::binding::Binding;
+use super::embedded::{self, FILES, LIBRARIES, SRFIS};
 use super::import::LibraryName;
 use super::library::{Library, is_library_form, name_in};
 use super::report::Expansion;
@@ -54,6 +55,11 @@ fn stems(name: &LibraryName) -> Vec<String> {
     stems
 }
 
+pub fn srfis_exporting(name: &str) -> impl Iterator<Item = &'static str> {
+    let is_public = |srfi: &&str| srfi.contains(|c: char| c.is_ascii_digit());
+    SRFIS.iter().filter(move |srfi| srfi.1.contains(&name)).map(|srfi| srfi.0).filter(is_public)
+}
+
 fn built_in(name: &str, version: &[u64], exports: Exports) -> Rc<Library> {
     Rc::new(Library {
         key: name.into(),
@@ -93,7 +99,10 @@ impl Expander<'_> {
         let mut diagnostic = self.diagnose(at, format!("cannot find the library {}", name.text));
         let (stem, folders) = (stems(name).into_iter().next().unwrap_or_default(), self.folders());
         if !folders.is_empty() {
-            let places = folders.iter().map(|folder| format!("\n{}", folder.join(&stem).display()));
+            let places = folders.iter().map(|folder| {
+                let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+                format!("\n{}", folder.join(&stem).display())
+            });
             let extensions = EXTENSIONS.map(|extension| format!(".{extension}")).join(" ");
             diagnostic = diagnostic.with_note(format!(
                 "looked for, with each of {extensions}:{}",
@@ -108,6 +117,20 @@ impl Expander<'_> {
             None => "add the folder that holds it with -L, or to SCM2RS_PATH".to_owned(),
         };
         Err(self.report(at, diagnostic.with_help(help)))
+    }
+
+    /// What a name that a script leaves unbound means in the first SRFI that exports it. A keyword
+    /// counts only once it is certain that the script does not define the name further on.
+    pub fn srfi_export(&mut self, name: &str, at: &Syntax) -> Expansion<Option<Binding>> {
+        let Some(srfi) = srfis_exporting(name).find(|srfi| self.may_import(srfi)) else {
+            return Ok(None);
+        };
+        let binding = self.library(&LibraryName::of_text(srfi), at)?.exports.get(name);
+        let binding = match binding {
+            Some(Binding::System(system)) => Some(self.system_binding(system, at)?),
+            binding => binding,
+        };
+        Ok(binding.filter(|binding| binding.is_variable() || !self.now.is_early))
     }
 
     /// The `library` requirement of `cond-expand`.

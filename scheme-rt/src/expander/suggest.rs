@@ -1,12 +1,13 @@
 //! Errors about names, with the spelling or the import that was probably meant.
 
 use super::binding::Binding;
-use super::embedded::{self, LIBRARIES, SRFIS};
+use super::embedded::{self, LIBRARIES, SCRIPT_EXPORTS};
 use super::import::entries;
 use super::report::{Cause, Reported};
 use super::scope::Scope;
+use super::search::srfis_exporting;
 use super::state::Expander;
-use super::syntax::{Key, Syntax};
+use super::syntax::{Identifier, Key, Kind, Name, Syntax};
 use super::top::{Import, Top};
 use crate::diagnostic::{Diagnostic, Severity};
 use std::rc::Rc;
@@ -46,19 +47,25 @@ pub fn names_at(top: &Top) -> Vec<Rc<str>> {
     names
 }
 
+fn similar_name(identifier: &Identifier, scope: &Scope) -> Option<Rc<str>> {
+    let keys = scope.keys().into_iter().filter(|key| key.marks == identifier.marks());
+    let lexical = keys.map(|key| key.name.text().clone());
+    nearest(identifier.text(), lexical.chain(names_at(identifier.resolve(scope).top)))
+}
+
 impl Expander<'_> {
     /// The libraries that export `name` and are not yet imported, the likeliest first.
     fn exporters(&self, name: &str, top: &Top) -> Vec<Rc<str>> {
         let imports = top.imports.borrow();
         let is_r7rs = imports.iter().any(|import| import.library.starts_with("(scheme "));
         let loaded = self.state.libraries.borrow();
-        let own = loaded.iter().filter(|(_, library)| library.exports.get(name).is_some());
+        let own = loaded.iter().filter(|(own, library)| {
+            !own.starts_with("(srfi ") && library.exports.get(name).is_some()
+        });
         let reports =
             LIBRARIES.iter().filter(|library| embedded::find(library.1.1, name).is_some());
-        let srfis =
-            SRFIS.iter().filter(|srfi| srfi.1.contains(&name) && srfi.0 != "(srfi private)");
-        let standard =
-            reports.map(|library| library.0).chain(srfis.map(|srfi| srfi.0)).map(Rc::from);
+
+        let standard = reports.map(|library| library.0).chain(srfis_exporting(name)).map(Rc::from);
         let mut all: Vec<Rc<str>> = standard.chain(own.map(|entry| entry.0.clone())).collect();
         all.retain(|library| self.may_import(library) && &**library != "(scheme r5rs)");
         let is_foreign =
@@ -92,11 +99,7 @@ impl Expander<'_> {
         if !exporters.is_empty() {
             return diagnostic.with_help(format!("import it from {}", exporters.join(" or ")));
         }
-        let lexical = keys
-            .iter()
-            .filter(|key| key.marks == identifier.marks())
-            .map(|key| key.name.text().clone());
-        match nearest(name, lexical.chain(names_at(top))) {
+        match similar_name(identifier, scope) {
             Some(similar) => diagnostic.with_help(format!("did you mean `{similar}`?")),
             None => diagnostic,
         }
@@ -117,6 +120,26 @@ impl Expander<'_> {
         self.reports.unbound_names.push(identifier.name.clone());
         let diagnostic = self.with_suggestions(self.not_bound(at), at, scope);
         self.report_with(diagnostic, Cause::Unbound(at.clone()))
+    }
+
+    /// Whether an unbound identifier is probably a keyword that is misspelt or was not imported.
+    pub fn may_be_keyword(&mut self, at: &Syntax, scope: &Scope) -> bool {
+        let Some(identifier) = at.identifier().filter(|_| !self.reports.is_halted) else {
+            return false;
+        };
+        if let Some(&known) = self.reports.doubtful_keywords.get(identifier.name.text()) {
+            return known;
+        }
+        let meant = match embedded::find(SCRIPT_EXPORTS, identifier.text()) {
+            Some((_, system)) => self.system_binding(system, at).ok(),
+            None => similar_name(identifier, scope).and_then(|similar| {
+                let similar = Kind::Identifier(identifier.sibling(Name::new(similar)));
+                self.meaning(&Syntax::new(similar, at.span().clone()), scope).ok()?
+            }),
+        };
+        let is_doubtful = !meant.is_some_and(|binding| binding.is_variable());
+        self.reports.doubtful_keywords.insert(identifier.name.text().clone(), is_doubtful);
+        is_doubtful
     }
 
     pub fn warn_unbound(&mut self, at: &Syntax, scope: &Scope) {

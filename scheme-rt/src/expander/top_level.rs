@@ -37,8 +37,7 @@ impl Expander<'_> {
                 imports.into_iter().for_each(|import| self.add_later_import(body, import));
             }
             Some("library" | "define-library") => {
-                let name = self.declare_library(form, false)?;
-                self.declared_library(&name, form).map_err(|reported| self.halt(reported))?;
+                self.define_library(form).map_err(|reported| self.halt(reported))?;
             }
             _ => return Ok(false),
         }

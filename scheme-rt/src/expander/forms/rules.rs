@@ -2,7 +2,7 @@
 
 use super::Use;
 use crate::ast::Expr;
-use crate::expander::binding::{Binding, Rule, Transformer};
+use crate::expander::binding::{Rule, Transformer};
 use crate::expander::report::Expansion;
 use crate::expander::scope::Scope;
 use crate::expander::state::Expander;
@@ -23,13 +23,6 @@ fn closed_key(ex: &mut Expander, name: &Syntax, scope: &Scope) -> Expansion<Key>
     ex.identifier(&name.closed_over(scope)).map(Identifier::key)
 }
 
-fn means(identifier: &Identifier, scope: &Scope, name: &'static str) -> bool {
-    match identifier.resolve(scope).binding {
-        Some(binding) => binding.is(&Binding::System(name)),
-        None => identifier.text() == name,
-    }
-}
-
 impl Notation {
     pub fn new(ex: &mut Expander, usage: &Use, literals: &Syntax) -> Expansion<Notation> {
         let literals = ex.list(usage, literals)?.into_iter();
@@ -43,7 +36,7 @@ impl Notation {
             && self
                 .ellipsis
                 .as_ref()
-                .map_or_else(|| means(identifier, scope, "..."), |own| *own == key)
+                .map_or_else(|| identifier.is_keyword(scope, "..."), |own| *own == key)
     }
 
     /// Compiles a pattern, and gives the number of each of its variables.
@@ -58,7 +51,7 @@ impl Notation {
                 Role::Literal
             } else if self.is_ellipsis(identifier, scope) {
                 Role::Ellipsis
-            } else if means(identifier, scope, "_") {
+            } else if identifier.is_keyword(scope, "_") {
                 Role::Wildcard
             } else {
                 Role::Variable { index: 0, depth: 0 }

@@ -209,6 +209,14 @@ impl Identifier {
         }
     }
 
+    /// Whether this is the standard keyword `name`, or is unbound and so spelled.
+    pub fn is_keyword(&self, scope: &Scope, name: &'static str) -> bool {
+        match self.resolve(scope).binding {
+            Some(binding) => binding.is(&Binding::System(name)),
+            None => self.text() == name,
+        }
+    }
+
     /// `free-identifier=?`, for identifiers that appear in `scope`.
     pub fn means_the_same(&self, other: &Identifier, scope: &Scope) -> bool {
         let (mine, theirs) = (self.resolve(scope), other.resolve(scope));

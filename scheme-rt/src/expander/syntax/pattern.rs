@@ -3,7 +3,7 @@
 use super::{Identifier, Kind, Misuse, Role, Syntax, Term, Terms};
 use crate::ast::{Constant, descend};
 use crate::expander::scope::Scope;
-use crate::source::Span;
+
 use crate::value::Word;
 use std::ops::Range;
 
@@ -237,7 +237,7 @@ impl Matcher<'_, '_> {
             }
         }
         for (index, column) in repeat.variables.clone().zip(columns) {
-            self.values[index] = self.terms.list(column, Term::Heap(Word::NULL), &Span::default());
+            self.values[index] = self.terms.sequence(column);
         }
         Some(input)
     }

@@ -152,6 +152,15 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// The list of what a variable matched, which only templates take apart.
+    pub(super) fn sequence(&mut self, items: Vec<Term>) -> Term {
+        if items.iter().any(|item| matches!(item, Term::Heap(_))) {
+            return self.list(items, Term::Heap(Word::NULL), &Span::default());
+        }
+        self.cost += items.len();
+        Term::Syntax(Syntax::list(items.into_iter().map(|item| item.into_syntax(self.cx))))
+    }
+
     pub(super) fn vector(&mut self, list: Term, span: &Span) -> Term {
         match list {
             Term::Syntax(items) => Term::Syntax(Syntax::new(Kind::Vector(items), span.clone())),
