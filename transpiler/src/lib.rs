@@ -1,4 +1,9 @@
-//! Compiles R6RS and R7RS Scheme to Rust.
+//! Compiles R6RS and R7RS Scheme to Rust: the `scm2rs` command, and [`Build`] for build scripts.
+//!
+//! A build script needs none of the command, so depend on this package with
+//! `default-features = false`. The code that it generates needs the `scheme-rt` crate.
+
+pub use embed::{Build, BuildError};
 
 // The hidden modules serve the scm2rs command and scheme-macro.
 #[doc(hidden)]

@@ -14,8 +14,7 @@ use std::marker::PhantomData;
 /// scheme_rt::include_module!(pub geometry_shapes);
 /// ```
 ///
-/// It needs a build script, so the running example is the `scheme-example-build-script` crate in
-/// the repository's `examples/build-script`.
+/// It needs a build script, so the running example is the repository's `examples/build-script`.
 #[macro_export]
 macro_rules! include_module {
     ($(#[$attribute:meta])* $visibility:vis $name:ident) => {
@@ -30,6 +29,17 @@ macro_rules! include_module {
             ));
         }
     };
+}
+
+/// Adds `unsafe` to a generated function or expression, so that the keyword is not the user's.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __unsafe {
+    ($(#[$attribute:meta])* pub fn $name:ident $parameters:tt -> $result:ty { $($body:tt)* }) => {
+        $(#[$attribute])* pub unsafe fn $name $parameters -> $result { $($body)* }
+    };
+    (fn $($function:tt)*) => { $crate::__unsafe! { pub fn $($function)* } };
+    ($expression:expr) => { unsafe { $expression } };
 }
 
 /// Calls procedure `index` of a module whose value is a vector of procedures.

@@ -97,7 +97,7 @@ impl Clock {
 }
 
 /// A thread that interrupts each call that outlasts a time limit.
-pub(super) struct Watchdog {
+pub(crate) struct Watchdog {
     limit: Duration,
     clock: Arc<Clock>,
     thread: Option<JoinHandle<()>>,

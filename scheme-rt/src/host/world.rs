@@ -5,9 +5,8 @@
 //! time, and it does not matter how many there are or where they have been moved.
 
 use super::deferred::Discarded;
-use super::interrupt::Watchdog;
 use super::transfer::Stops;
-use super::{Error, ErrorKind, Result, Value};
+use super::{Error, ErrorKind, Result, Value, Watchdog};
 use crate::ast::Constant;
 use crate::machine::{Cx, Interrupter, Machine, Settings, Stop};
 use crate::port::Ports;

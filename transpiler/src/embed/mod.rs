@@ -1,1 +1,14 @@
-//! Scheme in Rust projects.
+//! Scheme in Rust projects: the front end that build scripts, `scheme!` and generated crates share.
+
+mod build;
+mod crates;
+mod documentation;
+mod names;
+mod shape;
+mod translator;
+mod unsafety;
+mod wrappers;
+
+pub use build::{Build, BuildError};
+pub use crates::{CrateError, CrateOptions, Runtime, generate_crate};
+pub use translator::{RustModule, Translator};

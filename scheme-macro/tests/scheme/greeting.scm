@@ -1,0 +1,2 @@
+(display "hello")
+(* 6 7)

@@ -1,0 +1,3 @@
+fn main() {
+    let _: scheme_rt::Result<i64> = scheme_macro::scheme! { (+ (string-lenght "a") missing) };
+}

@@ -1,0 +1,208 @@
+//! Users' crates, built by plain cargo outside the checkout.
+
+use scheme_tests::root;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+fn write(path: PathBuf, text: &str) {
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, text).unwrap();
+}
+
+fn copy_from_checkout(from: &str, to: &Path, names: &[&str]) {
+    for name in names {
+        write(to.join(name), &fs::read_to_string(root().join(from).join(name)).unwrap());
+    }
+}
+
+/// The output of a command that succeeds without a warning.
+#[track_caller]
+fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && !errors.contains("warning"), "{command:?}\n{errors}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// All the crates share a target directory and the checkout's choice of versions, so that
+/// dependencies are built once.
+fn cargo(directory: &Path, subcommand: &str) -> Command {
+    if !directory.join("Cargo.lock").exists() {
+        copy_from_checkout("", directory, &["Cargo.lock"]);
+    }
+    let mut cargo = scheme_tests::cargo();
+    cargo.args([subcommand, "--quiet"]).current_dir(directory);
+    cargo.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("embedding"));
+    cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
+    cargo
+}
+
+fn generate(directory: &Path, arguments: &[&str]) -> Command {
+    let mut command = scheme_tests::scm2rs();
+    command.arg("crate").args(arguments).current_dir(directory);
+    command
+}
+
+fn contents(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let (mut files, mut pending) = (BTreeMap::new(), vec![directory.to_owned()]);
+    while let Some(path) = pending.pop() {
+        match fs::read_dir(&path) {
+            Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => {
+                files
+                    .insert(path.strip_prefix(directory).unwrap().into(), fs::read(&path).unwrap());
+            }
+        }
+    }
+    files
+}
+
+#[test]
+fn the_example_crates_print_what_they_should() {
+    for name in ["build-script", "guided-tour", "macro"] {
+        let example = root().join("examples").join(name);
+        let expected = fs::read_to_string(example.join("expected.txt")).unwrap();
+        assert_eq!(succeed(&mut cargo(&example, "run")), expected);
+    }
+}
+
+#[test]
+fn generated_crates_build_after_a_move() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (first, moved) = (scratch.path().join("first"), scratch.path().join("moved \"é\""));
+    copy_from_checkout(
+        "examples/generated-crate",
+        &first,
+        &["Cargo.toml", "roman.sld", "src/main.rs"],
+    );
+    succeed(&mut generate(&first, &["roman.sld", "-o", "roman"]));
+    fs::rename(&first, &moved).unwrap();
+    let expected = include_str!("../../examples/generated-crate/expected.txt");
+    assert_eq!(succeed(&mut cargo(&moved, "run")), expected);
+    let library = fs::read_to_string(moved.join("roman/src/lib.rs")).unwrap();
+    assert!(library.contains("/// Whether the Romans could write `n`."));
+
+    let program = "(import (scheme base) (scheme write) (scheme process-context) (roman))
+                   (display (number->roman (string->number (cadr (command-line)))))";
+    write(moved.join("8 numerals.scm"), program);
+    let arguments = ["8 numerals.scm", "-o", "../binary", "--runtime-path", "roman/scheme-rt"];
+    succeed(&mut generate(&moved, &arguments));
+    assert_eq!(succeed(cargo(&scratch.path().join("binary"), "run").arg("14")), "XIV");
+}
+
+#[test]
+fn a_crate_is_the_same_from_anywhere_and_spares_other_files() {
+    let scratch = tempfile::tempdir().unwrap();
+    let path = |name: &str| scratch.path().join(name);
+    for place in ["a", "b"] {
+        write(
+            path(place).join("src/main.scm"),
+            "(import (rnrs) (roman)) (display (number->roman 4))",
+        );
+        copy_from_checkout("examples/generated-crate", &path(place).join("lib"), &["roman.sld"]);
+    }
+    succeed(&mut generate(&path("a"), &["src/main.scm", "-L", "lib", "-o", "out"]));
+    let from_afar = || {
+        let mut command = generate(scratch.path(), &["b/src/main.scm", "-o", "b/out", "-L"]);
+        command.arg(path("b/lib"));
+        command
+    };
+    succeed(&mut from_afar());
+    succeed(&mut from_afar());
+    assert!(contents(&path("a/out")) == contents(&path("b/out")));
+
+    write(path("b/out/src/main.rs"), "mine");
+    let refusal = from_afar().output().unwrap();
+    assert!(!refusal.status.success());
+    assert!(String::from_utf8_lossy(&refusal.stderr).contains("main.rs has been edited"));
+    assert_eq!(fs::read_to_string(path("b/out/src/main.rs")).unwrap(), "mine");
+}
+
+const MANIFEST: &str = r#"
+[package]
+name = "user"
+edition = "2021"
+
+[dependencies]
+scheme-macro = { SOURCE scheme-macro }
+scheme-rt = { SOURCE scheme-rt }
+
+[build-dependencies]
+scheme-transpiler = { SOURCE transpiler, default-features = false }
+"#;
+
+const BUILD_SCRIPT: &str = r#"
+fn main() -> Result<(), scheme_transpiler::BuildError> {
+    scheme_transpiler::Build::new().directory("scheme").library_path("vendor").compile()
+}
+"#;
+
+const MAIN: &str = r#"
+//! A crate that is strict about lints.
+#![forbid(unsafe_code)]
+#![deny(warnings, missing_docs, clippy::pedantic)]
+
+scheme_rt::include_module!(pub deep_built);
+scheme_macro::include_scheme!("included.sld");
+
+fn main() -> scheme_rt::Result<()> {
+    let mut cx = scheme_rt::Context::new();
+    let (built, included): (u8, u8) = (deep_built::n(&mut cx)?, included::n(&mut cx)?);
+    let sum: u8 = scheme_macro::scheme! { (apply + (map {|n: u8| n * 2} {[built, included]})) }?;
+    print!("{sum}");
+    Ok(())
+}
+"#;
+
+/// A crate that uses all three packages, from where `source` says each folder of the checkout is.
+fn write_user_crate(directory: &Path, source: impl Fn(&str) -> String) {
+    let located = |text: String, folder| text.replace(&format!("SOURCE {folder}"), &source(folder));
+    let manifest =
+        ["scheme-macro", "scheme-rt", "transpiler"].into_iter().fold(MANIFEST.into(), located);
+    let library =
+        |name, rest| format!("(define-library {name} (import (scheme base)) (export n) {rest})");
+    for (name, text) in [
+        ("Cargo.toml", manifest),
+        ("build.rs", BUILD_SCRIPT.into()),
+        ("src/main.rs", MAIN.into()),
+        ("scheme/deep/built.sld", library("(deep built)", "(import (vendored))")),
+        ("scheme/fragment.scm", "(not a library)".into()),
+        ("vendor/vendored.sld", library("(vendored)", r#"(include "n.scm")"#)),
+        ("vendor/n.scm", "(define n 1)".into()),
+        ("src/included.sld", library("(included)", r#"(include "n.scm")"#)),
+        ("src/n.scm", "(define n 10)".into()),
+    ] {
+        write(directory.join(name), &text);
+    }
+}
+
+#[test]
+fn cargo_follows_every_included_file() {
+    let scratch = tempfile::tempdir().unwrap();
+    let user = scratch.path();
+    write_user_crate(user, |folder| format!("path = {:?}", root().join(folder)));
+    assert_eq!(succeed(&mut cargo(user, "run")), "22");
+    succeed(&mut cargo(user, "clippy"));
+    write(user.join("vendor/n.scm"), "(define n 2)");
+    assert_eq!(succeed(&mut cargo(user, "run")), "24");
+    write(user.join("src/n.scm"), "(define n 20)");
+    assert_eq!(succeed(&mut cargo(user, "run")), "44");
+
+    write(user.join("vendor/n.scm"), "(define n (lenght '()))");
+    let errors = String::from_utf8(cargo(user, "run").output().unwrap().stderr).unwrap();
+    assert!(errors.contains("vendor/n.scm:1:12") && errors.contains("`length`"), "{errors}");
+}
+
+#[test]
+#[ignore = "builds the committed tree from scratch"]
+fn the_packages_work_by_git_url() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (clone, user) = (scratch.path().join("clone"), scratch.path().join("user"));
+    succeed(Command::new("git").args(["clone", "--quiet"]).args([root(), &clone]));
+    write_user_crate(&user, |_| format!("git = \"file://{}\"", clone.display()));
+    succeed(&mut cargo(&user, "fetch"));
+    fs::remove_dir_all(clone).unwrap();
+    assert_eq!(succeed(&mut cargo(&user, "run")), "22");
+}
