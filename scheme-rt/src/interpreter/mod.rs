@@ -16,16 +16,22 @@ mod stack;
 use crate::ast::Program;
 use crate::machine::{Cx, Stop};
 use crate::value::Word;
+use compile::LastForm;
 
 /// A procedure of no arguments that runs the units not yet instantiated, and then the forms.
+/// The last form is in tail position, as `eval` needs.
 pub fn thunk(cx: &mut Cx, program: &Program) -> Word {
-    cx.describe_interpreted_frames(frames::describe);
-    let (code, start) = compile::compile(cx, program);
-    cx.closure(frames::entry, &[start.word(), code.word()]).word()
+    procedure(cx, program, LastForm::InTail)
 }
 
 /// Runs a program to its end, under the rules of [`Cx::run`].
 pub fn run(cx: &mut Cx, program: &Program) -> Result<Word, Stop> {
-    let thunk = thunk(cx, program);
-    cx.run(thunk, &[])
+    let procedure = procedure(cx, program, LastForm::InBacktraces);
+    cx.run(procedure, &[])
+}
+
+fn procedure(cx: &mut Cx, program: &Program, last_form: LastForm) -> Word {
+    cx.describe_interpreted_frames(frames::describe);
+    let (code, start) = compile::compile(cx, program, last_form);
+    cx.closure(frames::entry, &[start.word(), code.word()]).word()
 }

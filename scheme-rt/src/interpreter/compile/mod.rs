@@ -17,6 +17,12 @@ use assembler::{Assembler, Label};
 use rustc_hash::FxHashMap;
 use survey::Survey;
 
+/// Whether a call that ends a program is a tail call, or keeps a frame for backtraces to show.
+pub enum LastForm {
+    InTail,
+    InBacktraces,
+}
+
 /// Where the value of an expression goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Target {
@@ -65,7 +71,7 @@ struct Compiler<'a> {
 }
 
 /// The code object for a program, and the clause of no arguments that runs it.
-pub fn compile(cx: &mut Cx, program: &Program) -> (Native<Code>, Ip) {
+pub fn compile(cx: &mut Cx, program: &Program, last_form: LastForm) -> (Native<Code>, Ip) {
     let code = Code {
         instructions: Vec::new(),
         notes: Vec::new(),
@@ -82,7 +88,14 @@ pub fn compile(cx: &mut Cx, program: &Program) -> (Native<Code>, Ip) {
             compiler.unit(unit);
         }
     }
-    compiler.forms(&program.forms, Target::Tail);
+    match last_form {
+        LastForm::InTail => compiler.forms(&program.forms, Target::Tail),
+        LastForm::InBacktraces => {
+            let result = compiler.routine.out.reserve(1);
+            compiler.forms(&program.forms, Target::Value(result));
+            compiler.deliver(result, Target::Tail);
+        }
+    }
 
     let Compiler { cx, mut code, constants, routine, .. } = compiler;
     let start = routine.out.finish(&mut code);

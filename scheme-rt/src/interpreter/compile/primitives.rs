@@ -11,7 +11,7 @@ use crate::source::Span;
 use crate::value::Word;
 use std::rc::Rc;
 
-/// `memq` or `memv` of a constant list up to this long becomes comparisons, as `case` needs.
+/// As a test, `memq` or `memv` of a constant list up to this long becomes comparisons.
 const LONGEST_UNROLLED_LIST: usize = 6;
 
 /// A call that one instruction can make.

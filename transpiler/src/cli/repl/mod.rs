@@ -13,13 +13,15 @@ use session::Session;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-pub fn run(options: Options) -> ExitCode {
+pub fn run(mut options: Options) -> ExitCode {
     let mut machine = match Settings::from_environment() {
         Ok(settings) => Machine::new(settings),
         Err(message) => return refuse(&message),
     };
     #[cfg(unix)]
     process::interrupt_on_ctrl_c(machine.interrupter());
+    // The current folder stands in for the one that a program is in.
+    options.library_paths.push(".".into());
     expander::configure(&mut machine, options);
     let mut session = Session::new(&mut machine);
     let ending = if io::stdin().is_terminal() && io::stdout().is_terminal() {

@@ -112,9 +112,7 @@ impl Session<'_> {
             Ok(program) => program,
             Err(failure) => return self.reject(failure),
         };
-        let thunk = interpreter::thunk(self.machine, &program);
-        drop(program);
-        let outcome = self.machine.run(thunk, &[]);
+        let outcome = interpreter::run(self.machine, &program);
         match outcome.and_then(|value| self.show(value).map_err(|fault| self.stop_for(fault))) {
             Ok(()) => Ok(()),
             Err(stop @ (Stop::Exit { .. } | Stop::Interrupted)) => Err(stop),
