@@ -187,8 +187,9 @@ impl<D: Clone> Parser<D> {
                     }
                 }
             };
-            if self.open.len() >= builder.depth_limit() {
-                let message = format!("this is nested more than {} deep", builder.depth_limit());
+            let limit = builder.depth_limit().min(cx.settings().heap_bytes / size_of::<Open>());
+            if self.open.len() >= limit {
+                let message = format!("this is nested more than {limit} deep");
                 return Err(Error::new(message, range));
             }
             let first =

@@ -1,8 +1,8 @@
 ;; File options, the condition for each failure, and reading and writing one file.
-(import (rnrs) (only (scheme time) current-second))
+(import (rnrs))
 
 (define (show . values) (write values) (newline))
-(define name (string-append "files " (number->string (current-second)) " \xe9;.tmp"))
+(define name "two words \xe9;.tmp")
 
 (define-syntax failure
   (syntax-rules ()
