@@ -2,12 +2,15 @@
 //! to run a process and see what it cost.
 
 mod finished;
+pub mod random;
 
 pub use finished::{Finish, Finished};
 
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 use std::{env, fs};
 
 /// The root of the checkout.
@@ -65,6 +68,18 @@ pub fn warm_cache() {
         assert!(run.status().expect("scm2rs starts").success(), "the runtime does not build");
     });
     *DONE
+}
+
+/// Builds a program with a cache that holds only the runtime, and says how long that took.
+pub fn build_afresh(source: &Path, executable: &Path) -> Result<Duration, String> {
+    warm_cache();
+    let cache = tempfile::tempdir().expect("a temporary directory");
+    symlink(shared_cache().join("runtimes"), cache.path().join("runtimes")).expect("a new link");
+    let mut build = scm2rs();
+    build.args(["build", "--quiet", "-o"]).args([executable, source]);
+    build.arg("-L").arg(source.with_file_name("lib")).env("SCM2RS_CACHE", cache.path());
+    let start = Instant::now();
+    build.finish().checked().map(|_| start.elapsed())
 }
 
 /// The entries of a directory, in order.

@@ -1,0 +1,23 @@
+//! The benchmark programs give their stated results at the small size, on both engines.
+
+use scheme_tests::{Finish, programs, root, scm2rs};
+
+fn check(command: &[&str]) {
+    for path in programs(&root().join("tests/benchmarks")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let small = text.lines().filter_map(|line| line.strip_prefix(";; size ")).nth(1).unwrap();
+        let (size, result) = small.split_once(" gives ").unwrap();
+        let output = scm2rs().args(command).arg(&path).arg(size).finish().output();
+        assert_eq!(output.trim(), result, "{}", path.display());
+    }
+}
+
+#[test]
+fn compiled() {
+    check(&["run"]);
+}
+
+#[test]
+fn interpreted() {
+    check(&["run", "--interpret"]);
+}
