@@ -49,6 +49,7 @@ fn finite() -> impl Strategy<Value = f64> {
 fn exact_text() -> impl Strategy<Value = String> {
     prop_oneof![
         edge().prop_map(|n| format!("{n:+}")),
+        (edge(), edge()).prop_map(|(n, d)| format!("{n:+}/{}", d.abs() + 1)),
         (big(24), big(24)).prop_map(|(n, d)| format!("{n:+}/{}", d.abs() + 1)),
     ]
 }
@@ -178,6 +179,13 @@ proptest! {
         prop_assume!(!d.is_zero());
         let (q, r) = n.div_mod_floor(&d);
         prop_assert_eq!(Int::from(n).divide(&d.into(), Rounding::Floor), (q.into(), r.into()));
+    }
+
+    #[test]
+    fn double_words_agree_with_bignums(a in big(18), b in big(18)) {
+        let (m, n) = (Int::from(a.clone()), Int::from(b.clone()));
+        let expected = [&a + &b, &a - &b, &a * &b, &a & &b, &a | &b, &a ^ &b].map(Int::from);
+        prop_assert_eq!([&m + &n, &m - &n, &m * &n, &m & &n, &m | &n, &m ^ &n], expected);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! The four operations on any two numbers.
 
+use super::gcd::word_gcd;
 use super::{Complex, Int, Number, Ratio, Real, SizeLimit};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::primitives::Argument;
@@ -35,6 +36,15 @@ fn machine_real(word: Word) -> Option<f64> {
     word.as_fixnum().map(|n| n as f64).or_else(|| word.as_flonum())
 }
 
+/// The numerator and denominator of an exact rational, if both are fixnums.
+#[inline(always)]
+fn short_fraction(word: Word) -> Option<[i64; 2]> {
+    match word.as_ratnum() {
+        Some(ratnum) => Some([ratnum.numerator().as_fixnum()?, ratnum.denominator().as_fixnum()?]),
+        None => Some([word.as_fixnum()?, 1]),
+    }
+}
+
 impl Operator {
     /// Everything that needs no memory outside the Scheme heap is tried first.
     #[inline(always)]
@@ -59,6 +69,11 @@ impl Operator {
 
     #[inline(never)]
     fn other_words(self, cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
+        if let (Some(p), Some(q)) = (short_fraction(a), short_fraction(b))
+            && let Some(result) = self.short_fractions(cx, p, q)
+        {
+            return Ok(result);
+        }
         let limit = SizeLimit::of(cx);
         if let (Some(m), Some(n)) = (Int::from_word(a), Int::from_word(b)) {
             return Ok(match self {
@@ -76,6 +91,28 @@ impl Operator {
             return Ok(self.ratios(&p, &q, limit)?.store(cx));
         }
         Ok(self.numbers(&Number::check(a)?, &Number::check(b)?, limit)?.store(cx))
+    }
+
+    /// `None` if a cross product overflows, or the divisor is zero.
+    fn short_fractions(self, cx: &mut Cx, [a, b]: [i64; 2], [c, d]: [i64; 2]) -> Option<Word> {
+        let (numerator, denominator) = match self {
+            Operator::Add => (a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?),
+            Operator::Subtract => return Operator::Add.short_fractions(cx, [a, b], [-c, d]),
+            Operator::Multiply => (a.checked_mul(c)?, b.checked_mul(d)?),
+            Operator::Divide if c == 0 => return None,
+            Operator::Divide => ((a * c.signum()).checked_mul(d)?, b.checked_mul(c.abs())?),
+        };
+        let common = word_gcd(numerator.unsigned_abs(), denominator as u64) as i64;
+        let (numerator, denominator) = match common {
+            1 => (numerator, denominator),
+            _ => (numerator / common, denominator / common),
+        };
+        let (numerator, denominator) = (cx.integer(numerator), cx.integer(denominator));
+        Some(if denominator == Word::fixnum(1) {
+            numerator
+        } else {
+            cx.ratnum(numerator, denominator)
+        })
     }
 
     /// `None` if the result is not an `i64`.

@@ -63,8 +63,13 @@ impl Int {
             let (q, r) = rounding.divide(n, d);
             return (Int::Small(q), Int::Small(r));
         }
-        let (q, r) = self.big().div_rem(&divisor.big());
-        let (q, r) = (Int::from(q), Int::from(r));
+        let (q, r): (Int, Int) = if let (Some(n), Some(d)) = (self.wide(), divisor.wide()) {
+            let q = n / d;
+            (q.into(), (n - q * d).into())
+        } else {
+            let (q, r) = self.big().div_rem(&divisor.big());
+            (q.into(), r.into())
+        };
         let away_from_zero = match rounding {
             Rounding::Truncate => false,
             Rounding::Floor => !r.is_zero() && r.is_negative() != divisor.is_negative(),

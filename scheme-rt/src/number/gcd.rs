@@ -30,7 +30,7 @@ impl Int {
 }
 
 /// One division evens out the sizes, and the binary algorithm does the rest.
-fn word_gcd(a: u64, b: u64) -> u64 {
+pub(super) fn word_gcd(a: u64, b: u64) -> u64 {
     let (large, small) = (a.max(b), a.min(b));
     let mut rest = large.checked_rem(small).unwrap_or(large);
     if small == 0 || rest == 0 {

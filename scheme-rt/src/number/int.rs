@@ -37,6 +37,23 @@ impl Int {
         if let Int::Small(n) = self { Some(*n) } else { None }
     }
 
+    /// The value, if it is short enough for double-word arithmetic, which allocates nothing.
+    #[inline]
+    pub(super) fn wide(&self) -> Option<i128> {
+        let big = match self {
+            Int::Small(n) => return Some((*n).into()),
+            Int::Heap(_, n) => n,
+            Int::Owned(n) => n,
+        };
+        let mut digits = big.iter_u64_digits();
+        if digits.len() > 2 {
+            return None;
+        }
+        let (low, high) = (digits.next()?, i64::try_from(digits.next().unwrap_or(0)).ok()?);
+        let magnitude = i128::from(high) << 64 | i128::from(low);
+        Some(if big.sign() == Sign::Minus { -magnitude } else { magnitude })
+    }
+
     #[inline]
     pub fn store(self, cx: &mut Cx) -> Word {
         match self {
@@ -121,6 +138,13 @@ impl From<BigInt> for Int {
     }
 }
 
+impl From<i128> for Int {
+    #[inline]
+    fn from(n: i128) -> Int {
+        i64::try_from(n).map_or_else(|_| Int::Owned(n.into()), Int::Small)
+    }
+}
+
 impl From<BigUint> for Int {
     fn from(n: BigUint) -> Int {
         BigInt::from(n).into()
@@ -148,7 +172,7 @@ impl Returned for Int {
 }
 
 macro_rules! operators {
-    ($($trait:ident $method:ident $small:expr;)+) => {$(
+    ($($trait:ident $method:ident |$a:ident, $b:ident| $checked:expr;)+) => {$(
         impl $trait for &Int {
             type Output = Int;
 
@@ -156,9 +180,12 @@ macro_rules! operators {
             fn $method(self, other: &Int) -> Int {
                 #[inline(never)]
                 fn big(a: &Int, b: &Int) -> Int {
-                    (&*a.big()).$method(&*b.big()).into()
+                    match a.wide().zip(b.wide()).and_then(|($a, $b)| $checked) {
+                        Some(n) => n.into(),
+                        None => (&*a.big()).$method(&*b.big()).into(),
+                    }
                 }
-                match self.small().zip(other.small()).and_then(|(a, b)| $small(a, b)) {
+                match self.small().zip(other.small()).and_then(|($a, $b)| $checked) {
                     Some(n) => Int::Small(n),
                     None => big(self, other),
                 }
@@ -168,9 +195,9 @@ macro_rules! operators {
 }
 
 operators! {
-    Add add i64::checked_add;
-    Sub sub i64::checked_sub;
-    Mul mul i64::checked_mul;
+    Add add |a, b| a.checked_add(b);
+    Sub sub |a, b| a.checked_sub(b);
+    Mul mul |a, b| a.checked_mul(b);
     BitAnd bitand |a, b| Some(a & b);
     BitOr bitor |a, b| Some(a | b);
     BitXor bitxor |a, b| Some(a ^ b);
