@@ -1,0 +1,103 @@
+//! The shape of the expander's output.
+
+use super::{expand, machine};
+use scheme_rt::ast::{Expr, ExprKind, Program};
+use scheme_rt::expander;
+use scheme_rt::machine::Machine;
+use scheme_rt::source::SourceFile;
+use scheme_rt::{interpreter, printer};
+
+#[track_caller]
+fn check(text: &str, expected: &str) {
+    let mut cx = Machine::default();
+    let program = expand(&mut cx, text).unwrap();
+    let printed = expander::print_program(&mut cx, &program);
+    let code = printed.split_once(";;; program").unwrap().1;
+    assert_eq!(code.split_whitespace().collect::<Vec<_>>().join(" "), expected);
+}
+
+#[test]
+fn definitions_become_let_and_fix() {
+    check(
+        "(lambda () (define (f) (g a)) (define (g x) (f)) (define a 1) (define (h) 0) (h))",
+        "(lambda () (let* ((a.1 1)) (fix ((f.1 (lambda () (g.1 a.1))) (g.1 (lambda (x.1) (f.1)))) \
+         (fix ((h.1 (lambda () 0))) (h.1)))))",
+    );
+}
+
+#[test]
+fn only_uses_that_may_come_too_early_are_checked() {
+    let mut cx = Machine::default();
+    let program = expand(&mut cx, "(letrec* ((a (list (lambda () b))) (b 1) (c b)) b)").unwrap();
+    assert_eq!(expander::print_program(&mut cx, &program).matches("(checked b.1)").count(), 1);
+}
+
+#[test]
+fn literal_lambdas_become_bindings() {
+    check("((lambda (a) a) 1)", "(let* ((a.1 1)) a.1)");
+    check(
+        "(call-with-values (lambda () (values 1 2)) (lambda (a . b) a))",
+        "(receive (a.1 . b.1) (values 1 2) a.1)",
+    );
+}
+
+#[test]
+fn a_replaced_standard_name_starts_with_its_standard_value() {
+    check("(car '(1)) (cdr '(1)) (define (cdr x) x)", "(define cdr cdr) (car '(1)) (cdr '(1)) (define cdr (lambda (x.1) x.1))");
+}
+
+fn unit_keys(program: &Program) -> Vec<&str> {
+    program.units.iter().map(|unit| unit.key.split('#').next().unwrap()).collect()
+}
+
+#[test]
+fn a_program_has_only_the_units_that_its_code_needs() {
+    let files = &[
+        ("lib/effect.sls", "(library (effect) (export) (import))"),
+        ("lib/help.sls", "(library (help) (export one) (import (rnrs)) (define (one x) (list-sort < '()) 1))"),
+    ];
+    let text = "(import (rnrs) (effect) (for (help) expand)) (define-syntax m one) (m)";
+    assert_eq!(unit_keys(&expand(&mut machine(files, |_| ()), text).unwrap()), ["(effect)"]);
+}
+
+#[test]
+fn every_standard_name_expands() {
+    let mut cx = Machine::default();
+    for name in expander::Environment::interaction(&mut cx).names() {
+        if let Err(errors) = expand(&mut cx, &format!("|{name}|")) {
+            let message = &errors[0].message;
+            let is_keyword = ["keyword", "macro", "belongs only", "no pattern"].iter().any(|word| message.contains(word));
+            assert!(is_keyword && errors[0].span.is_users(), "{name}: {}", errors[0]);
+        }
+    }
+}
+
+#[test]
+fn a_procedure_body_takes_imports_libraries_and_parameters() {
+    let text = "(define-library (k) (export k) (import (scheme base)) (begin (define k 10)))
+                (import (k)) (define (twice x) (* 2 x)) (+ k (twice n))";
+    let mut cx = Machine::default();
+    let file = SourceFile::new("body", text, false);
+    let program = expander::expand_procedure(&mut cx, &file, &["n"]).unwrap();
+    let procedure = interpreter::run(&mut cx, &program).unwrap();
+    let value = cx.run(procedure, &[scheme_rt::value::Word::fixnum(4)]).unwrap();
+    assert_eq!(value.as_fixnum(), Some(18));
+    let errors = expander::expand_procedure(&mut cx, &file, &[]).unwrap_err();
+    assert_eq!(errors[0].message, "`n` is not defined");
+}
+
+#[test]
+fn portable_syntax_keeps_its_bindings() {
+    let mut cx = Machine::default();
+    let mut program = expand(&mut cx, "(import (rnrs)) #'(car #(x 1) . 2)").unwrap();
+    let Expr { kind: ExprKind::Constant(constant), .. } = &program.forms[0] else { panic!() };
+    program.forms[0] = expander::portable_constant(&mut cx, constant.get()).unwrap();
+    let revived = interpreter::run(&mut cx, &program).unwrap();
+    expander::define(&mut cx, "revived", revived);
+    let text = "(syntax-case revived (car) ((car #(a b) . c) (list (bound-identifier=? #'a #'x) (syntax->datum #'(b c)))))";
+    let forms = expander::read_forms(&mut cx, &SourceFile::new("input", text, false)).unwrap();
+    let environment = expander::Environment::interaction(&mut cx);
+    let program = expander::expand_form(&mut cx, &forms[0], &environment).unwrap();
+    let value = interpreter::run(&mut cx, &program).unwrap();
+    assert_eq!(printer::write_string(&cx, value), "(#t (1 2))");
+}
