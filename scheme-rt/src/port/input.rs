@@ -146,14 +146,14 @@ impl Port {
     }
 
     fn read_device(&mut self, cx: &Cx) -> Attempt<()> {
-        if cx.is_interrupted() {
-            return Err(Fault::from(Stop::Interrupted).into());
-        }
         if matches!(&self.device, Device::Custom { arrived, .. } if arrived.is_empty()) {
             return Err(Trouble::Starved);
         }
         self.flush().map_err(Trouble::Write)?;
         self.flush_tied();
+        if cx.is_interrupted() {
+            return Err(Fault::from(Stop::Interrupted).into());
+        }
         let input = &mut self.input;
         let buffer = if self.coder.is_some() { &mut input.encoded } else { &mut input.bytes };
         let before = buffer.len();

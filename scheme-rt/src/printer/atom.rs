@@ -2,6 +2,8 @@
 
 use super::{Dialect, Style};
 use crate::data::record::RecordType;
+use crate::expander::Environment;
+use crate::expander::syntax::Syntax;
 use crate::machine::{Cx, Parameter};
 use crate::port::{Handle, Transcoder};
 use crate::value::{Kind, Word};
@@ -36,6 +38,8 @@ pub fn print(cx: &Cx, value: Word, style: Style, limit: usize, text: &mut String
         text.push(')');
     } else if let Some(port) = value.as_native::<Handle>() {
         _ = write!(text, "#<{}>", port.description());
+    } else if let Some(syntax) = Syntax::unwrap(value) {
+        super::syntax::print(cx, syntax, text);
     } else if let Some(record_type) = RecordType::of(value) {
         _ = write!(text, "#<record-type {}>", cx.symbols.name(record_type.name()));
     } else {
@@ -71,6 +75,7 @@ fn fixed_text(value: Word) -> &'static str {
         _ if value.as_procedure().is_some() => "#<procedure>",
         _ if value.is_object(Kind::Hashtable) => "#<hashtable>",
         _ if value.as_native::<Transcoder>().is_some() => "#<transcoder>",
+        _ if value.as_native::<Environment>().is_some() => "#<environment>",
         _ => "#<object>",
     }
 }

@@ -5,6 +5,7 @@ mod format;
 mod labels;
 mod layout;
 mod structure;
+mod syntax;
 
 pub use atom::fixnum_digits;
 pub use format::format;

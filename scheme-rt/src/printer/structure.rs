@@ -66,7 +66,8 @@ impl Opaque {
             if components.is_none() || !matches!(&**name, "&who" | "&message" | "&irritants") {
                 names.push(name.trim_start_matches(['<', '%']).trim_end_matches('>'));
             }
-            if !record_type.is_opaque() {
+            // The standard libraries' own types, such as `%promise`, keep their fields private.
+            if !record_type.is_opaque() && !name.starts_with('%') {
                 let field_names = record_type.fields().map(|field| Some(field.name));
                 fields.extend(field_names.zip(record.items().iter().copied()));
             }

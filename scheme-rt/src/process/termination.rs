@@ -9,8 +9,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::{mem, ptr};
 
-/// After this long, an alarm ends a program that is stuck where it cannot be interrupted.
-const GRACE_SECONDS: u32 = 2;
+const GRACE_SECONDS: u32 = 1;
 
 static INTERRUPTER: OnceLock<Interrupter> = OnceLock::new();
 static RECEIVED: AtomicI32 = AtomicI32::new(0);
@@ -24,13 +23,28 @@ extern "C" fn interrupt(_: c_int) {
 extern "C" fn terminate(signal: c_int) {
     RECEIVED.store(signal, Ordering::SeqCst);
     interrupt(signal);
+    after_grace(insist);
+}
+
+/// By arriving, this breaks a read that began just too late for the first signal to break it.
+extern "C" fn insist(_: c_int) {
+    after_grace(give_up);
+}
+
+/// Ends a program that is stuck where it cannot be interrupted.
+extern "C" fn give_up(_: c_int) {
+    pass_on_signal();
+}
+
+fn after_grace(handler: extern "C" fn(c_int)) {
+    handle(libc::SIGALRM, handler);
     // SAFETY: `alarm` may be called from a signal handler.
     unsafe { libc::alarm(GRACE_SECONDS) };
 }
 
 /// The signal then also breaks a read that is waiting. One that is ignored stays so.
 fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
-    // SAFETY: zeros are a valid action, and the handlers only store to atomics.
+    // SAFETY: zeros are a valid action, and the handlers make only signal-safe calls.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         libc::sigaction(signal, ptr::null(), &mut action);

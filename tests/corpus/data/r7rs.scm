@@ -8,7 +8,7 @@
       (string-copy "abc" 2 1) (vector-copy #(1) 0 2) (after vector-fill! (vector 1 2 3) 0 1 2))
 (show "overlap" (shifted vector-copy! (vector 1 2 3 4) 1 0 3) (shifted vector-copy! (vector 1 2 3 4) 0 1 4)
       (shifted string-copy! (string-copy "abcd") 1 0 3) (shifted bytevector-copy! (bytevector 1 2) 1 0 2))
-(show "appending" (vector-append #(1) #() #(2)) (apply string-append (make-list 10 "ab")) (string-append "a" 1))
+(show "appending" (vector-append #(1) #() #(2)) (apply string-append (make-list 10 "ab")) (apply string-append '("a" 1)))
 (show "copies" (list-copy '(1 2 . 3)) (list-copy 'a) (list-copy (ring 1)) (after list-set! (list 1 2) 1 'b))
 (show "far into a cycle" (list-ref (cons 'x (ring 0 1 2 3 4 5 6)) (+ 4 (* 7 (expt 10 16)))))
 (show "own comparison" (member 2.0 '(1 2) =) (assoc 3 '((1 . a) (5 . b)) <) (member 0 (ring 1) =))

@@ -11,7 +11,7 @@
       (string-foldcase "\xFB01;N") (string-titlecase "it's 2b or NOT-to be")
       (string-titlecase "\xFB01;sh"))
 (show "comparisons" (string-ci=? "Ma\xDF;" "MASS" "mass") (string<? "a" "ab" "b") (string>=? "b" "c")
-      (char<? #\a #\c #\b) (char=? #\a #\b 1))
+      (char<? #\a #\c #\b) (apply char=? '(#\a #\b 1)))
 (show "categories" (map char-general-category '(#\a #\space #\x1C5 #\xBD #\x10FFFF))
       (char-numeric? #\xBD) (char-title-case? #\x1C5) (integer->char #xDFFF))
 (show "normal forms" (codes (string-normalize-nfd "\x1E69;")) (codes (string-normalize-nfc "e\x301;"))
