@@ -4,6 +4,7 @@ mod arguments;
 mod build;
 mod messages;
 mod native;
+mod package;
 mod repl;
 mod run;
 mod translate;
@@ -27,7 +28,7 @@ fn main() -> ExitCode {
         Command::Build(build) => (build.input.reporting, build::build(&build)),
         Command::Emit(emit) => (emit.input.reporting, print_stage(&emit)),
         Command::Check(input) => (input.reporting, check(&input)),
-        Command::Crate(package) => todo!("{}", package.output.display()),
+        Command::Crate(package) => (package.input.reporting, package::generate(&package)),
         Command::Repl(repl) => {
             limit_heap(&repl.heap);
             return repl::run(repl.source.options());

@@ -10,5 +10,5 @@ mod unsafety;
 mod wrappers;
 
 pub use build::{Build, BuildError};
-pub use crates::{CrateError, CrateOptions, Runtime, generate_crate};
+pub use crates::{CrateOptions, Runtime, generate_crate};
 pub use translator::{RustModule, Translator};

@@ -57,7 +57,8 @@ fn median_time(command: &mut Command) -> Result<String, String> {
 /// The figures come from a program that embeds Scheme, as lines of `name: figure`.
 pub fn of_embedding() -> Result<String, String> {
     let mut run = cargo();
-    run.args(["run", "--release", "--package", "embedding-costs"]).current_dir(root());
+    run.args(["run", "--release", "--package", "scheme-macro", "--example", "figures"])
+        .current_dir(root());
     let mut table = Table::new(["Embedding", "Measured"]);
     for (name, figure) in run.finish().checked()?.lines().filter_map(|line| line.rsplit_once(": "))
     {

@@ -23,6 +23,9 @@ pub const PROGRAM: &[&str] = &[
     "-Ccodegen-units=4",
     "-Cembed-bitcode=no",
     "-Cdebug-assertions=off",
+    // Fixed addresses make calls and constants cheaper, and start-up needs no relocation.
+    #[cfg(target_os = "linux")]
+    "-Crelocation-model=static",
 ];
 
 /// rustc recurses over nested expressions, which generated code has more of than people write.

@@ -8,6 +8,7 @@ use super::translator::{RustModule, Translator, format_file, name_of_file};
 use quote::{format_ident, quote};
 use scheme_rt::diagnostic::Diagnostic;
 use scheme_rt::expander::Options;
+use scheme_rt::source::Span;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -19,24 +20,17 @@ pub struct CrateOptions {
     pub directory: PathBuf,
     /// The package's name, if it is not to be the library's or the program file's.
     pub name: Option<String>,
-    pub library_paths: Vec<PathBuf>,
-    pub fold_case: bool,
+    pub expansion: Options,
     pub runtime: Runtime,
 }
 
 /// Where the crate gets scheme-rt.
 pub enum Runtime {
     /// The files of a standalone package, by relative path.
-    Bundled(Vec<(String, Vec<u8>)>),
+    Bundled(&'static [(&'static str, &'static [u8])]),
     Path(PathBuf),
     Git(String),
     Version(String),
-}
-
-#[derive(Debug)]
-pub enum CrateError {
-    Source(Vec<Diagnostic>),
-    Other(String),
 }
 
 /// The root of a crate.
@@ -48,12 +42,11 @@ struct Root {
 }
 
 /// Writes the crate, and returns the warnings about its source.
-pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, CrateError> {
-    let (library_paths, fold_case) = (options.library_paths.clone(), options.fold_case);
-    let as_given = Options { library_paths, fold_case, ..Options::default() };
-    let (file_name, relative) = portable::relative_to_source(&options.source, &as_given);
+pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+    let refusal = |message: String| vec![Diagnostic::error(Span::default(), message)];
+    let (file_name, relative) = portable::relative_to_source(&options.source, &options.expansion);
     // Messages name files as the user did, though the crate does not.
-    let again = || translate(&options.source, as_given.clone()).map_err(CrateError::Source);
+    let again = || translate(&options.source, options.expansion.clone());
     let root = translate(&file_name, relative).or_else(|_| again())?;
     let warnings = if root.warnings.is_empty() { Vec::new() } else { again()?.warnings };
 
@@ -63,7 +56,7 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, CrateEr
     };
     let manifest = name.and_then(|name| manifest::write(&name, root.is_library, &options.runtime));
     let mut files = BTreeMap::from([
-        ("Cargo.toml".to_owned(), manifest.map_err(CrateError::Other)?.into_bytes()),
+        ("Cargo.toml".to_owned(), manifest.map_err(refusal)?.into_bytes()),
         (
             if root.is_library { "src/lib.rs" } else { "src/main.rs" }.to_owned(),
             root.code.into_bytes(),
@@ -71,10 +64,10 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, CrateEr
     ]);
     if let Runtime::Bundled(runtime) = &options.runtime {
         let in_folder =
-            |(path, bytes): &(String, Vec<u8>)| (format!("{RUNTIME_FOLDER}/{path}"), bytes.clone());
+            |(path, bytes): &(&str, &[u8])| (format!("{RUNTIME_FOLDER}/{path}"), bytes.to_vec());
         files.extend(runtime.iter().map(in_folder));
     }
-    install::install(&options.directory, &files).map_err(CrateError::Other)?;
+    install::install(&options.directory, &files).map_err(refusal)?;
     Ok(warnings)
 }
 
