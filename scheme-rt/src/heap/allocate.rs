@@ -1,6 +1,7 @@
 //! Bump allocation, its slow paths and the write barrier.
 
-use super::{CHUNK_BYTES, Chunk, LARGE_BYTES};
+use super::block::Block;
+use super::{LARGE_BYTES, SPILL_BYTES, Space};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::value::{Header, Word};
 use std::ptr;
@@ -40,14 +41,15 @@ impl Cx {
         self.request_collection();
         let heap = &mut self.heap;
         if heap.next + bytes > heap.room_end {
-            heap.close_spill();
+            heap.close_allocation();
             // Doubling keeps the blocks, and so the address space spent on slack, few.
-            let room = (CHUNK_BYTES << heap.spills.len().min(6)).max(bytes);
-            let block = heap.pool.take(room + heap.slack);
+            let room = (SPILL_BYTES << heap.spills.len().min(6)).max(bytes);
+            let block = Block::new(room + heap.slack);
+            block.prefer_huge_pages();
             heap.next = block.start();
             heap.room_end = block.start() + room;
             heap.external_bytes += room;
-            heap.spills.push(Chunk { used_end: block.start(), block });
+            heap.spills.push(Space::new(block));
         }
         heap.checked_end = heap.room_end;
     }
@@ -131,10 +133,8 @@ impl Cx {
 }
 
 impl super::Heap {
-    /// Records how much of the spill block in use has been filled.
-    pub(super) fn close_spill(&mut self) {
-        if let Some(spill) = self.spills.last_mut() {
-            spill.used_end = self.next;
-        }
+    /// Records how much of the space in use has been filled.
+    pub(super) fn close_allocation(&mut self) {
+        self.spills.last_mut().unwrap_or(&mut self.nursery).used_end = self.next;
     }
 }

@@ -1,6 +1,7 @@
 //! Memory from the operating system. Pages cost nothing until they are touched.
 
 use std::alloc::{Layout, handle_alloc_error};
+use std::ops::Range;
 
 const PAGE_BYTES: usize = 64 << 10;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
@@ -12,11 +13,35 @@ pub(super) struct Block {
 
 impl Block {
     pub fn new(bytes: usize) -> Block {
+        Block::try_new(bytes).unwrap_or_else(|| {
+            handle_alloc_error(Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>()))
+        })
+    }
+
+    fn try_new(bytes: usize) -> Option<Block> {
         let bytes = bytes.next_multiple_of(PAGE_BYTES);
         let alignment = if bytes >= HUGE_PAGE_BYTES { HUGE_PAGE_BYTES } else { PAGE_BYTES };
-        match system::reserve(bytes, alignment) {
-            Some(start) => Block { start, bytes },
-            None => handle_alloc_error(Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>())),
+        system::reserve(bytes, alignment).map(|start| Block { start, bytes })
+    }
+
+    /// A block for a space that will grow. Address space is cheap, and moving is not.
+    pub fn roomy(least_bytes: usize) -> Block {
+        let block = Block::try_new(least_bytes * system::ROOM_TO_GROW)
+            .unwrap_or_else(|| Block::new(least_bytes));
+        block.prefer_huge_pages();
+        block
+    }
+
+    /// Gives the whole huge pages in a range of offsets back to the system. Their content is lost.
+    pub fn release(&self, range: Range<usize>) {
+        let start = range.start.next_multiple_of(HUGE_PAGE_BYTES);
+        let end = range.end.min(self.bytes) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
+        if start < end {
+            // SAFETY: the range is inside this block, which stays mapped.
+            #[cfg(unix)]
+            unsafe {
+                libc::madvise((self.start + start) as *mut _, end - start, libc::MADV_DONTNEED);
+            }
         }
     }
 
@@ -89,10 +114,12 @@ impl Pool {
 
 #[cfg(unix)]
 mod system {
+    pub const ROOM_TO_GROW: usize = 16;
+
     pub fn reserve(bytes: usize, alignment: usize) -> Option<usize> {
         let padded = bytes.checked_add(alignment)?;
         let protection = libc::PROT_READ | libc::PROT_WRITE;
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: an anonymous mapping at an address of the kernel's choice touches nothing else.
         let mapped = unsafe { libc::mmap(std::ptr::null_mut(), padded, protection, flags, -1, 0) };
         if mapped == libc::MAP_FAILED {
@@ -119,6 +146,9 @@ mod system {
 #[cfg(not(unix))]
 mod system {
     use std::alloc::{Layout, alloc, dealloc};
+
+    /// Here an allocation may count against the system's memory before it is touched.
+    pub const ROOM_TO_GROW: usize = 2;
 
     pub fn reserve(bytes: usize, _alignment: usize) -> Option<usize> {
         // SAFETY: no block is empty.

@@ -1,4 +1,4 @@
-//! The heap: a nursery, a copied old generation, large objects and Rust-owned payloads.
+//! The heap: a nursery, a compacted old space, large objects and Rust-owned payloads.
 //!
 //! Allocation never collects. When the nursery fills it asks for a collection and carries on, first
 //! into the room behind the nursery and then into *spill* blocks, which count as old and are
@@ -7,8 +7,10 @@
 mod allocate;
 mod block;
 mod collect;
+mod compact;
 mod construct;
 mod policy;
+mod promote;
 mod root;
 mod verify;
 
@@ -25,12 +27,27 @@ pub const UNCHECKED_BYTES: usize = 256;
 const SMALLEST_FRAME_BYTES: usize = 16;
 /// Objects of this size or more get a block to themselves.
 const LARGE_BYTES: usize = 256 << 10;
-const CHUNK_BYTES: usize = 4 << 20;
+/// The room behind the nursery, and in the first spill block.
+const SPILL_BYTES: usize = 4 << 20;
 
 /// A block that is filled from its start.
-struct Chunk {
+struct Space {
     block: Block,
     used_end: usize,
+}
+
+impl Space {
+    fn new(block: Block) -> Space {
+        Space { used_end: block.start(), block }
+    }
+
+    fn bounds(&self) -> (usize, usize) {
+        (self.block.start(), self.used_end)
+    }
+
+    fn used_bytes(&self) -> usize {
+        self.used_end - self.block.start()
+    }
 }
 
 /// A Rust value that lives as long as the heap object `owner`.
@@ -58,10 +75,13 @@ pub struct Heap {
     checked_end: usize,
     /// The end of the current block, less the slack that unchecked allocation may use.
     room_end: usize,
-    nursery: Block,
+    nursery: Space,
     slack: usize,
-    spills: Vec<Chunk>,
-    old: Vec<Chunk>,
+    spills: Vec<Space>,
+    /// The spill blocks that a minor collection has scanned.
+    old_spills: Vec<Space>,
+    /// Made by the first collection.
+    old: Option<Space>,
     large: Vec<Block>,
     /// Large objects that may have been initialised with young values.
     fresh_large: Vec<Word>,
@@ -83,17 +103,18 @@ impl Heap {
         let frames = settings.native_stack_bytes / SMALLEST_FRAME_BYTES;
         let slack = (frames + 1024) * UNCHECKED_BYTES;
         let policy = policy::Policy::new(settings);
-        let nursery = Block::new(policy.largest_nursery() + CHUNK_BYTES + slack);
+        let nursery = Block::new(policy.largest_nursery() + SPILL_BYTES + slack);
         let mut heap = Heap {
             next: 0,
             young_start: nursery.start(),
             young_bytes: nursery.bytes(),
             checked_end: 0,
             room_end: 0,
-            nursery,
+            nursery: Space::new(nursery),
             slack,
             spills: Vec::new(),
-            old: Vec::new(),
+            old_spills: Vec::new(),
+            old: None,
             large: Vec::new(),
             fresh_large: Vec::new(),
             remembered: Vec::new(),
@@ -112,7 +133,7 @@ impl Heap {
     fn reset_nursery(&mut self) {
         self.next = self.young_start;
         self.checked_end = self.nursery_end();
-        self.room_end = self.nursery.end() - self.slack;
+        self.room_end = self.nursery.block.end() - self.slack;
         self.external_bytes = 0;
     }
 

@@ -4,7 +4,9 @@ use crate::machine::Settings;
 
 /// A context that allocates little should touch little memory.
 const FIRST_NURSERY_BYTES: usize = 512 << 10;
-const SMALLEST_MAJOR_THRESHOLD: usize = 8 << 20;
+/// The nursery grows by up to this factor while much survives it.
+const NURSERY_GROWTH: usize = 4;
+const SMALLEST_HEADROOM: usize = 16 << 20;
 /// How many major collections stand in for minor ones before a minor one is tried again.
 const MAJOR_STREAK: u32 = 16;
 const STRESS_MAJOR_PERIOD: u64 = 8;
@@ -27,7 +29,7 @@ impl Policy {
             nursery_bytes: settings.nursery_bytes.min(FIRST_NURSERY_BYTES),
             old_bytes: 0,
             usual_nursery_bytes: settings.nursery_bytes,
-            major_threshold: SMALLEST_MAJOR_THRESHOLD,
+            major_threshold: SMALLEST_HEADROOM,
             last_promoted: 0,
             majors_in_a_row: 0,
             collections: 0,
@@ -36,11 +38,11 @@ impl Policy {
     }
 
     pub fn largest_nursery(&self) -> usize {
-        self.usual_nursery_bytes
+        self.usual_nursery_bytes * NURSERY_GROWTH
     }
 
     pub fn wants_major(&self, external_bytes: usize, heap_limit: usize) -> bool {
-        if self.old_bytes + external_bytes > self.major_threshold.min(heap_limit) {
+        if self.old_bytes + external_bytes > self.major_threshold.min(heap_limit + heap_limit / 8) {
             return true;
         }
         if self.stress {
@@ -55,23 +57,36 @@ impl Policy {
         self.old_bytes += promoted_bytes + other_bytes;
         self.last_promoted = promoted_bytes;
         self.majors_in_a_row = 0;
+        // A small nursery stays in the cache, and a large one gives objects time to die.
+        if promoted_bytes > self.nursery_bytes / 16 {
+            self.nursery_bytes *= 2;
+        } else if promoted_bytes < self.nursery_bytes / 128 {
+            self.nursery_bytes /= 2;
+        }
         self.after_any();
     }
 
     pub fn after_major(&mut self, live_bytes: usize) {
         self.old_bytes = live_bytes;
-        self.major_threshold = (live_bytes * 2).max(live_bytes + SMALLEST_MAJOR_THRESHOLD);
+        self.major_threshold = live_bytes + live_bytes.max(SMALLEST_HEADROOM);
         self.majors_in_a_row += 1;
         self.after_any();
     }
 
     fn after_any(&mut self) {
         self.collections += 1;
-        self.nursery_bytes = self.usual_nursery_bytes;
+        self.nursery_bytes =
+            self.nursery_bytes.clamp(self.usual_nursery_bytes, self.largest_nursery());
     }
 
-    /// How much free memory will be wanted before the next major collection ends.
+    /// How large the old space must be to hold this much and what comes until the next major
+    /// collection.
+    pub fn old_space_for(&self, live_bytes: usize) -> usize {
+        2 * live_bytes + SMALLEST_HEADROOM + 2 * self.largest_nursery()
+    }
+
+    /// How much memory will be wanted before the next major collection.
     pub fn spare_bytes(&self) -> usize {
-        self.major_threshold + SMALLEST_MAJOR_THRESHOLD
+        self.major_threshold - self.old_bytes + self.largest_nursery()
     }
 }

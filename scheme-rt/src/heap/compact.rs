@@ -1,0 +1,252 @@
+//! The major collection: marks what is live, then slides it to the start of the old space.
+//!
+//! A bitmap has a bit for each live word, so an object's new address is a count of the bits before
+//! it (Kermany and Petrank, "The Compressor"). Unlike copying, this needs no second heap.
+
+use super::block::Block;
+use super::collect::{address, bounds, extent, scan, start_of};
+use super::{Heap, Space};
+use crate::machine::Symbols;
+use crate::value::{Header, Word, tag};
+use std::{mem, ptr};
+
+const GROUP_WORDS: usize = 64;
+/// How much of a space that is being abandoned is moved before its pages are given back.
+const RELEASE_GROUPS: usize = (8 << 20) / (GROUP_WORDS * 8);
+
+/// The marks of 64 words, and where the first live one goes.
+#[derive(Clone, Copy, Default)]
+struct Group {
+    marks: u64,
+    destination: usize,
+}
+
+/// The used part of a space.
+#[derive(Clone, Copy)]
+struct Region {
+    start: usize,
+    bytes: usize,
+    first_group: usize,
+}
+
+struct Marks {
+    /// The old space comes first, and the nursery second.
+    regions: Vec<Region>,
+    groups: Vec<Group>,
+}
+
+impl Marks {
+    fn new<'a>(spaces: impl Iterator<Item = &'a Space>) -> Marks {
+        let mut group_count = 0;
+        let region = |space: &Space| {
+            let first_group = group_count;
+            // The spare group ends every run of marks.
+            group_count += space.used_bytes().div_ceil(GROUP_WORDS * 8) + 1;
+            Region { start: space.block.start(), bytes: space.used_bytes(), first_group }
+        };
+        let regions = spaces.map(region).collect();
+        Marks { regions, groups: vec![Group::default(); group_count] }
+    }
+
+    /// The number of the bit for the word at `place`, unless it is in a large or static object.
+    #[inline(always)]
+    fn bit(&self, place: usize) -> Option<usize> {
+        let region =
+            self.regions.iter().find(|region| place.wrapping_sub(region.start) < region.bytes)?;
+        Some(region.first_group * GROUP_WORDS + (place - region.start) / 8)
+    }
+
+    #[inline(always)]
+    fn is_set(&self, bit: usize) -> bool {
+        self.groups[bit / GROUP_WORDS].marks >> (bit % GROUP_WORDS) & 1 != 0
+    }
+
+    #[inline(always)]
+    fn set(&mut self, mut bit: usize, mut count: usize) {
+        loop {
+            let here = count.min(GROUP_WORDS - bit % GROUP_WORDS);
+            self.groups[bit / GROUP_WORDS].marks |=
+                u64::MAX >> (GROUP_WORDS - here) << (bit % GROUP_WORDS);
+            (bit, count) = (bit + here, count - here);
+            if count == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Marks an object. Returns its value slots, if it was not marked already.
+    #[inline(always)]
+    unsafe fn mark(&mut self, object: Word) -> Option<(usize, usize)> {
+        let start = start_of(object);
+        let bit = self.bit(start);
+        if bit.is_some_and(|bit| self.is_set(bit)) {
+            return None;
+        }
+        if let Some(bit) = bit.filter(|_| object.has_tag(tag::PAIR)) {
+            self.set(bit, 2);
+            return Some((start, start + 16));
+        }
+        // SAFETY: any other object starts with a header, and a large one follows its mark.
+        unsafe {
+            let header = Header(address::<u64>(start).read());
+            match bit {
+                Some(bit) => self.set(bit, header.words()),
+                None if header.0 & Header::LARGE == 0 => return None,
+                None if address::<Word>(start - 8).replace(Word::TRUE).is_true() => return None,
+                None => {}
+            }
+            Some((start + header.raw_words() * 8, start + header.words() * 8))
+        }
+    }
+
+    unsafe fn mark_from(&mut self, roots: &[*mut [Word]], symbols: &mut Symbols) {
+        let mut pending: Vec<(usize, usize)> = roots.iter().map(|&run| bounds(run)).collect();
+        while let Some((mut cursor, mut end)) = pending.pop() {
+            while cursor < end {
+                // SAFETY: the ranges hold only values.
+                let value = unsafe { address::<Word>(cursor).read() };
+                cursor += 8;
+                if let Some(symbol) = value.as_symbol() {
+                    symbols.mark(symbol);
+                // SAFETY: a pointer leads to an object.
+                } else if value.is_pointer()
+                    && let Some(slots) = unsafe { self.mark(value) }
+                {
+                    // Following the last slot at once takes no stack for a list.
+                    if cursor < end {
+                        pending.push((cursor, end));
+                    }
+                    (cursor, end) = slots;
+                }
+            }
+        }
+    }
+
+    fn live_bytes(&self) -> usize {
+        self.groups.iter().map(|group| group.marks.count_ones() as usize * 8).sum()
+    }
+
+    fn plan(&mut self, mut destination: usize) {
+        for group in &mut self.groups {
+            group.destination = destination;
+            destination += group.marks.count_ones() as usize * 8;
+        }
+    }
+
+    /// What a value will be once the live objects have moved.
+    #[inline(always)]
+    fn forward(&self, value: Word) -> Word {
+        let Some(bit) = value.is_pointer().then(|| self.bit(start_of(value))).flatten() else {
+            return value;
+        };
+        let group = self.groups[bit / GROUP_WORDS];
+        let before = match group.marks {
+            u64::MAX => bit % GROUP_WORDS,
+            marks => (marks & !(u64::MAX << (bit % GROUP_WORDS))).count_ones() as usize,
+        };
+        Word((group.destination + before * 8) as u64 | value.0 & tag::MASK)
+    }
+
+    /// Moves the live words of a space, updating the values among them. `passed` learns how many
+    /// bytes at its start are no longer needed.
+    unsafe fn slide(&self, region: Region, passed: impl Fn(usize)) {
+        let groups = &self.groups[region.first_group..][..region.bytes.div_ceil(GROUP_WORDS * 8)];
+        let mut raw_end = 0;
+        for (index, group) in groups.iter().enumerate().filter(|(_, group)| group.marks != 0) {
+            let (mut marks, mut to) = (group.marks, address::<Word>(group.destination));
+            let first = region.start + index * GROUP_WORDS * 8;
+            while marks != 0 {
+                let from = first + marks.trailing_zeros() as usize * 8;
+                marks &= marks - 1;
+                // SAFETY: `from` is a word of a live object, and `to` is not above any unread one.
+                unsafe {
+                    let mut word = address::<Word>(from).read();
+                    if from >= raw_end {
+                        if Header::is_header(word.0) {
+                            raw_end = from + Header(word.0).raw_words() * 8;
+                        } else {
+                            word = self.forward(word);
+                        }
+                    }
+                    to.write(word);
+                    to = to.add(1);
+                }
+            }
+            if index % RELEASE_GROUPS == RELEASE_GROUPS - 1 {
+                passed(first - region.start);
+            }
+        }
+    }
+
+    fn survivor(&self, object: Word) -> Option<Word> {
+        let is_live = match self.bit(start_of(object)) {
+            Some(bit) => self.is_set(bit),
+            // SAFETY: a payload's owner is on the heap, so this one is large and follows its mark.
+            None => unsafe { address::<Word>(start_of(object) - 8).read() }.is_true(),
+        };
+        is_live.then(|| self.forward(object))
+    }
+}
+
+impl Heap {
+    /// # Safety
+    /// `roots` is complete.
+    pub(super) unsafe fn compact(&mut self, roots: &[*mut [Word]], symbols: &mut Symbols) {
+        self.old_spills.append(&mut self.spills);
+        let spills = mem::take(&mut self.old_spills);
+        let old = self.old.take();
+        let mut marks = Marks::new(old.iter().chain([&self.nursery]).chain(&spills));
+        // SAFETY: by the caller's promise.
+        unsafe { marks.mark_from(roots, symbols) };
+        let moved_bytes = marks.live_bytes();
+
+        let wanted = self.policy.old_space_for(moved_bytes);
+        let is_in_place = old.as_ref().is_some_and(|old| old.block.bytes() >= wanted);
+        let larger = (!is_in_place).then(|| Block::roomy(wanted));
+        let start = larger.as_ref().or(old.as_ref().map(|old| &old.block)).map_or(0, Block::start);
+        marks.plan(start);
+        self.old_payloads.append(&mut self.young_payloads);
+        self.old_payloads
+            .retain_mut(|owned| marks.survivor(owned.owner).map(|to| owned.owner = to).is_some());
+        let large_bytes = self.sweep_large();
+        // SAFETY: the marks are complete, and the destination has room for every live word.
+        unsafe {
+            let large = self.large.iter().map(|block| extent(block.start() + 8));
+            for range in roots.iter().map(|&run| bounds(run)).chain(large) {
+                scan(range, |slot| slot.write(marks.forward(slot.read())));
+            }
+            for (space, &region) in
+                old.iter().chain([&self.nursery]).chain(&spills).zip(&marks.regions)
+            {
+                let is_abandoned = region.start != start && !ptr::eq(space, &self.nursery);
+                marks.slide(region, |bytes| {
+                    space.block.release(0..if is_abandoned { bytes } else { 0 })
+                });
+            }
+        }
+
+        let payload_bytes: usize = self.old_payloads.iter().map(|owned| owned.bytes).sum();
+        self.policy.after_major(moved_bytes + large_bytes + payload_bytes + symbols.sweep());
+        self.old = larger.or(old.map(|old| old.block)).map(|block| {
+            block.release(moved_bytes + self.policy.spare_bytes()..block.bytes());
+            Space { used_end: start + moved_bytes, block }
+        });
+        self.pool.shrink_to(self.policy.spare_bytes());
+        self.remembered.clear();
+        self.fresh_large.clear();
+        self.epoch.major_collections += 1;
+    }
+
+    /// Frees the unmarked large objects, and returns the size of the others.
+    fn sweep_large(&mut self) -> usize {
+        for block in mem::take(&mut self.large) {
+            // SAFETY: a large block starts with its mark.
+            if unsafe { address::<Word>(block.start()).replace(Word::FALSE) }.is_true() {
+                self.large.push(block);
+            } else {
+                self.pool.give(block);
+            }
+        }
+        self.large.iter().map(Block::bytes).sum()
+    }
+}
