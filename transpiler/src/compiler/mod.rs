@@ -167,6 +167,7 @@ fn simplify(cx: &mut Cx, program: &mut Program) {
     }
     run("contification", program, &mut passes::contify);
     run("unboxing", program, &mut passes::unbox);
+    run("peeling", program, &mut passes::peel_base_cases);
     run("specialisation", program, &mut passes::specialise);
     passes::tidy(program);
 }

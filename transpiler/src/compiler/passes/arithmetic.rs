@@ -45,16 +45,22 @@ fn generic_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Ty
     if numeric == Sqrt || (takes_complex && any(Type::COMPLEX)) {
         result |= Type::NUMBER;
     }
-    // Counting in steps of an integer is a sign of integers, whatever else the container holds.
-    let is_stored_float = all_may(Type::HINTS) && types.len() == 2;
-    if result.may_be(Type::FLONUM)
-        && (any(Type::LIKELY_FLOAT)
-            || is_stored_float
-            || matches!(numeric, Sqrt | Sin | Cos | Inexact))
-    {
-        result |= Type::LIKELY_FLOAT;
+    if !result.may_be(Type::FLONUM) {
+        return result;
     }
+    let passed_on = if all_may(Type::STORED_FLOAT) { Type::STORED_FLOAT } else { Type::NONE };
     result
+        | passed_on
+        | if suggests_floats(numeric, types) { Type::LIKELY_FLOAT } else { Type::NONE }
+}
+
+/// Values from a container that has held floats may still be integers, so only their product or
+/// quotient counts as a sign.
+pub fn suggests_floats(numeric: Numeric, types: &[Type]) -> bool {
+    types.iter().any(|ty| ty.may_be(Type::LIKELY_FLOAT))
+        || matches!(numeric, Sqrt | Sin | Cos | Inexact)
+        || (matches!(numeric, Multiply | Divide)
+            && types.iter().all(|ty| ty.may_be(Type::STORED_FLOAT)))
 }
 
 fn exact_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Type {

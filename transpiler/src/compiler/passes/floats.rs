@@ -1,6 +1,7 @@
 //! Keeps floats unboxed within a function: surely where types prove them, and hopefully where
 //! hints suggest them. A wrong guess costs time, and nothing else.
 
+use super::arithmetic::suggests_floats;
 use super::infer::Findings;
 use crate::compiler::cps::{Function, Graph, Numeric, Op, Program, Rep, Type};
 use rustc_hash::FxHashSet;
@@ -16,14 +17,10 @@ pub fn choose_representations(program: &mut Program, function: &mut Function, fi
                 continue;
             };
             let has_integer = statement.args.iter().any(|arg| arg.fixnum().is_some());
-            let is_likely = types.iter().any(|ty| ty.may_be(Type::LIKELY_FLOAT))
-                || (types.len() == 2 && types.iter().all(|ty| ty.may_be(Type::HINTS)))
-                || (wanted.contains(&statement.var)
-                    && !has_integer
-                    && types.iter().any(|ty| ty.may_be(Type::FLONUM)));
-            let makes_floats =
-                matches!(numeric, Numeric::Sqrt | Numeric::Sin | Numeric::Cos | Numeric::Inexact);
-            if numeric.has_real_form() && (is_likely || makes_floats) {
+            let feeds_floats = wanted.contains(&statement.var)
+                && !has_integer
+                && types.iter().any(|ty| ty.may_be(Type::FLONUM));
+            if numeric.has_real_form() && (feeds_floats || suggests_floats(numeric, types)) {
                 statement.op = Op::Real(numeric, primitive);
                 if numeric != Numeric::Inexact {
                     wanted.extend(statement.args.iter().filter_map(|arg| arg.var()));

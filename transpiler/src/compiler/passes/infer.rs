@@ -339,7 +339,7 @@ impl Inference<'_> {
                     }
                     self.read(Place::Result(callee))
                 } else {
-                    for &arg in &call.args {
+                    for &arg in call.args.iter().filter(|_| call.callee.var().is_some()) {
                         let hint = stored_hint(self.type_of(arg));
                         self.flow(Place::Unknown, hint);
                     }

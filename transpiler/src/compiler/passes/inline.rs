@@ -1,12 +1,8 @@
 //! Copies small procedures into their callers, and larger ones to which the caller passes a
 //! known procedure, which specialises `map` and the folds to their lambda.
 
-use super::splice::{shifted, splice};
-use crate::compiler::cps::{
-    Atom, Call, Census, Cont, ENTRY, Exit, FunId, Function, Graph, Label, Op, Program, Role, Table,
-    Var,
-};
-use rustc_hash::FxHashMap;
+use super::splice::{copy, replace_call};
+use crate::compiler::cps::{Atom, Call, Census, Exit, FunId, Graph, Program, Role, Table};
 
 /// A copy of this size is no more than the call and its resume function.
 const FREE: usize = 8;
@@ -83,62 +79,7 @@ fn inline_into(
         *budget -= cost;
         size += cost;
         let call = call.clone();
-        copy_into(program, host, label, callee, call);
+        let conts = copy(program, callee).conts;
+        replace_call(program, host, label, conts, call);
     }
-}
-
-fn copy_into(program: &mut Program, host: FunId, label: Label, callee: FunId, call: Call) {
-    let conts = copy(program, callee).conts;
-    program.edit(host, |program, function| {
-        let offset = splice(program, function, conts, &call);
-        function.conts[label].exit = Exit::Jump(shifted(ENTRY, offset), call.args);
-    });
-}
-
-/// Copies a function and those nested in it, with new variables.
-fn copy(program: &mut Program, root: FunId) -> Function {
-    let mut copies = vec![program.functions[root].clone()];
-    let mut new_ids = Vec::new();
-    let mut functions: FxHashMap<FunId, FunId> = FxHashMap::default();
-    let mut vars: FxHashMap<Var, Var> = FxHashMap::default();
-    let mut next = 0;
-    while let Some(function) = copies.get(next) {
-        vars.extend(
-            function
-                .conts
-                .iter()
-                .flat_map(Cont::definitions)
-                .map(|var| (var, program.copy_var(var))),
-        );
-        for nested in function.lambdas().collect::<Vec<_>>() {
-            copies.push(program.functions[nested].clone());
-            new_ids.push(program.functions.push(Function::default()));
-            functions.insert(nested, new_ids[new_ids.len() - 1]);
-        }
-        next += 1;
-    }
-
-    let rename = |var: &mut Var| *var = vars.get(var).copied().unwrap_or(*var);
-    let renumber = |id: &mut FunId| *id = functions.get(id).copied().unwrap_or(*id);
-    for cont in copies.iter_mut().flat_map(|function| function.conts.iter_mut()) {
-        cont.params.iter_mut().for_each(rename);
-        cont.for_each_atom_mut(|atom| {
-            if let Atom::Var(var) = atom {
-                rename(var);
-            }
-        });
-        for statement in &mut cont.body {
-            rename(&mut statement.var);
-            if let Op::Lambda(id) = &mut statement.op {
-                renumber(id);
-            }
-        }
-        if let Exit::Call(call) = &mut cont.exit {
-            call.known.iter_mut().for_each(renumber);
-        }
-    }
-    for (id, function) in new_ids.into_iter().zip(copies.drain(1..)) {
-        program.functions[id] = function;
-    }
-    copies.remove(0)
 }

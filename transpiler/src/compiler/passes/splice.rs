@@ -1,6 +1,9 @@
 //! Puts one function's continuations into another, for inlining and contification.
 
-use crate::compiler::cps::{Call, Cont, Exit, Function, Id, Label, Program, Site, SiteId, Table};
+use crate::compiler::cps::{
+    Atom, Call, Cont, ENTRY, Exit, FunId, Function, Id, Label, Op, Program, Site, SiteId, Table,
+    Var,
+};
 use rustc_hash::FxHashMap;
 
 /// Appends `conts`, making them return to the continuation of `call`. Returns how far their labels
@@ -47,4 +50,66 @@ fn within(program: &mut Program, site: SiteId, call: &Call) -> SiteId {
         .into_iter()
         .rfold(outer, |caller, site| Some(program.sites.push(Site { caller, ..site })));
     rebuilt.unwrap_or(site)
+}
+
+/// Replaces `call`, which ends `label`, with a copy of its callee's graph.
+pub fn replace_call(
+    program: &mut Program,
+    host: FunId,
+    label: Label,
+    conts: Table<Label, Cont>,
+    call: Call,
+) {
+    program.edit(host, |program, function| {
+        let offset = splice(program, function, conts, &call);
+        function.conts[label].exit = Exit::Jump(shifted(ENTRY, offset), call.args);
+    });
+}
+
+/// Copies a function and those nested in it, with new variables.
+pub fn copy(program: &mut Program, root: FunId) -> Function {
+    let mut copies = vec![program.functions[root].clone()];
+    let mut new_ids = Vec::new();
+    let mut functions: FxHashMap<FunId, FunId> = FxHashMap::default();
+    let mut vars: FxHashMap<Var, Var> = FxHashMap::default();
+    let mut next = 0;
+    while let Some(function) = copies.get(next) {
+        vars.extend(
+            function
+                .conts
+                .iter()
+                .flat_map(Cont::definitions)
+                .map(|var| (var, program.copy_var(var))),
+        );
+        for nested in function.lambdas().collect::<Vec<_>>() {
+            copies.push(program.functions[nested].clone());
+            new_ids.push(program.functions.push(Function::default()));
+            functions.insert(nested, new_ids[new_ids.len() - 1]);
+        }
+        next += 1;
+    }
+
+    let rename = |var: &mut Var| *var = vars.get(var).copied().unwrap_or(*var);
+    let renumber = |id: &mut FunId| *id = functions.get(id).copied().unwrap_or(*id);
+    for cont in copies.iter_mut().flat_map(|function| function.conts.iter_mut()) {
+        cont.params.iter_mut().for_each(rename);
+        cont.for_each_atom_mut(|atom| {
+            if let Atom::Var(var) = atom {
+                rename(var);
+            }
+        });
+        for statement in &mut cont.body {
+            rename(&mut statement.var);
+            if let Op::Lambda(id) = &mut statement.op {
+                renumber(id);
+            }
+        }
+        if let Exit::Call(call) = &mut cont.exit {
+            call.known.iter_mut().for_each(renumber);
+        }
+    }
+    for (id, function) in new_ids.into_iter().zip(copies.drain(1..)) {
+        program.functions[id] = function;
+    }
+    copies.remove(0)
 }
