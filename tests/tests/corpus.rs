@@ -63,7 +63,8 @@ impl Case {
 
     fn runs_in(&self, configuration: Configuration) -> bool {
         if configuration.opt_level == Some("0") {
-            self.topic == "control" || (self.is_about_space() && self.name.starts_with("tail-"))
+            matches!(&*self.topic, "control" | "compiler")
+                || (self.is_about_space() && self.name.starts_with("tail-"))
         } else {
             !(configuration.stress && self.is_about_space())
         }

@@ -114,7 +114,7 @@ fn limits_stop_compiled_loops_in_a_named_context() {
     let spin: Result<()> = scheme!(cx, (let spin () (spin)));
     assert_eq!(spin.unwrap_err().kind(), ErrorKind::TimedOut);
     cx.set_time_limit(None);
-    let grow: Result<()> = scheme!(cx, (let grow ([x 0]) (grow (cons x x))));
+    let grow: Result<()> = scheme!(cx, (let grow ([x (list 0)]) (when (car x) (grow (cons x x)))));
     assert_eq!(grow.unwrap_err().kind(), ErrorKind::Limit);
 }
 

@@ -43,7 +43,10 @@ fn literal_lambdas_become_bindings() {
 
 #[test]
 fn a_replaced_standard_name_starts_with_its_standard_value() {
-    check("(car '(1)) (cdr '(1)) (define (cdr x) x)", "(define cdr cdr) (car '(1)) (cdr '(1)) (define cdr (lambda (x.1) x.1))");
+    check(
+        "(car '(1)) (cdr '(1)) (define (cdr x) x)",
+        "(define cdr cdr) (car '(1)) (cdr '(1)) (define cdr (lambda (x.1) x.1))",
+    );
 }
 
 fn unit_keys(program: &Program) -> Vec<&str> {
@@ -54,7 +57,10 @@ fn unit_keys(program: &Program) -> Vec<&str> {
 fn a_program_has_only_the_units_that_its_code_needs() {
     let files = &[
         ("lib/effect.sls", "(library (effect) (export) (import))"),
-        ("lib/help.sls", "(library (help) (export one) (import (rnrs)) (define (one x) (list-sort < '()) 1))"),
+        (
+            "lib/help.sls",
+            "(library (help) (export one) (import (rnrs)) (define (one x) (list-sort < '()) 1))",
+        ),
     ];
     let text = "(import (rnrs) (effect) (for (help) expand)) (define-syntax m one) (m)";
     assert_eq!(unit_keys(&expand(&mut machine(files, |_| ()), text).unwrap()), ["(effect)"]);
@@ -66,7 +72,9 @@ fn every_standard_name_expands() {
     for name in expander::Environment::interaction(&mut cx).names() {
         if let Err(errors) = expand(&mut cx, &format!("|{name}|")) {
             let message = &errors[0].message;
-            let is_keyword = ["keyword", "macro", "belongs only", "no pattern"].iter().any(|word| message.contains(word));
+            let is_keyword = ["keyword", "macro", "belongs only", "no pattern"]
+                .iter()
+                .any(|word| message.contains(word));
             assert!(is_keyword && errors[0].span.is_users(), "{name}: {}", errors[0]);
         }
     }

@@ -60,7 +60,8 @@ fn a_syntax_violation_points_at_its_subform() {
 
 #[test]
 fn syntax_error_points_at_the_use() {
-    let text = "(define-syntax m (syntax-rules () ((_ a) (syntax-error \"not a list:\" a))))\n(m 5)";
+    let text =
+        "(define-syntax m (syntax-rules () ((_ a) (syntax-error \"not a list:\" a))))\n(m 5)";
     assert_eq!(outcome(&[], text), "2:1: error: not a list: 5\n  1:42: `m` reports it here");
 }
 
@@ -71,9 +72,15 @@ fn each_misuse_is_named() {
         ("(lambda (x x) x)", "2:12: error: `x` is bound twice here"),
         ("(lambda () (define x 1))", "2:1: error: this body must end with an expression"),
         ("(let () (define x 1) (define x 2) x)", "2:30: error: `x` is defined twice in this body"),
-        ("(let () (define define 1) 2)", "2:17: error: `define` is defined in a body that has already used it as a keyword"),
+        (
+            "(let () (define define 1) 2)",
+            "2:17: error: `define` is defined in a body that has already used it as a keyword",
+        ),
         ("(list (define x 1))", "2:7: error: a definition cannot be used as an expression"),
-        ("(define car 1)", "2:9: error: `car` is imported from (rnrs base), so it cannot be defined"),
+        (
+            "(define car 1)",
+            "2:9: error: `car` is imported from (rnrs base), so it cannot be defined",
+        ),
         ("(define a 1) (define a 2)", "2:22: error: `a` is defined twice"),
         ("(set! car 1)", "2:7: error: `car` is imported, so it cannot be assigned"),
         ("(list if)", "2:7: error: `if` is a keyword, not a variable"),
@@ -84,13 +91,31 @@ fn each_misuse_is_named() {
         ("#0=(car #0#)", "2:9: error: code may be circular only inside a quotation"),
         ("(list (car 1)", "2:1: error: this `(` is never closed"),
         ("(define-syntax m 5)", "2:18: error: a transformer must be a procedure, not 5"),
-        ("(define-syntax m (lambda (x) (car 5))) (m)", "2:40: error: the transformer of `m` failed"),
-        ("(define v 1) (define-syntax m (lambda (x) v))", "2:43: error: `v` has no value yet when this transformer runs"),
-        ("(define-syntax m (lambda (x) #'x)) (m)", "2:32: error: a macro uses `x` outside the scope of its binding"),
-        ("(syntax-case 1 () (a a))", "2:22: error: the pattern variable `a` is used outside a template"),
+        (
+            "(define-syntax m (lambda (x) (car 5))) (m)",
+            "2:40: error: the transformer of `m` failed",
+        ),
+        (
+            "(define v 1) (define-syntax m (lambda (x) v))",
+            "2:43: error: `v` has no value yet when this transformer runs",
+        ),
+        (
+            "(define-syntax m (lambda (x) #'x)) (m)",
+            "2:32: error: a macro uses `x` outside the scope of its binding",
+        ),
+        (
+            "(syntax-case 1 () (a a))",
+            "2:22: error: the pattern variable `a` is used outside a template",
+        ),
         ("(syntax-case 1 () ((a a) 1))", "2:23: error: `a` occurs twice in this pattern"),
-        ("(syntax-case 1 () ((a ...) #'a))", "2:30: error: the pattern variable `a` needs another ellipsis after it"),
-        ("(syntax-case 1 () ((a ... b ...) 1))", "2:29: error: a list in a pattern may have only one ellipsis"),
+        (
+            "(syntax-case 1 () ((a ...) #'a))",
+            "2:30: error: the pattern variable `a` needs another ellipsis after it",
+        ),
+        (
+            "(syntax-case 1 () ((a ... b ...) 1))",
+            "2:29: error: a list in a pattern may have only one ellipsis",
+        ),
         (
             "(define-syntax m (syntax-rules () ((_ (a ...) (b ...)) '((a b) ...)))) (m (1) ())",
             "2:72: error: this use gives lists of different lengths to one ellipsis",

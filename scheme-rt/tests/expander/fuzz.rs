@@ -53,9 +53,11 @@ impl Random {
         let point = self.below(text.len());
         if text.get(point).is_some_and(|byte| !is_break(byte)) {
             let start = text[..point].iter().rposition(is_break).map_or(0, |index| index + 1);
-            return start..text[point..].iter().position(is_break).map_or(text.len(), |n| point + n);
+            return start
+                ..text[point..].iter().position(is_break).map_or(text.len(), |n| point + n);
         }
-        let start = text[point..].iter().position(|&byte| byte == b'(').map_or(point, |n| point + n);
+        let start =
+            text[point..].iter().position(|&byte| byte == b'(').map_or(point, |n| point + n);
         let mut depth = 0;
         let closes = |&byte: &u8| {
             depth += i32::from(byte == b'(') - i32::from(byte == b')');
@@ -74,7 +76,11 @@ impl Random {
             let new = match self.below(10) {
                 0 => Vec::new(),
                 1 => [old, &[self.below(256) as u8]].concat(),
-                2 => [[&b". "[..], b"'", b"`", b",", b",@", b"#'", b"#", b"... "][self.below(8)], old].concat(),
+                2 => [
+                    [&b". "[..], b"'", b"`", b",", b",@", b"#'", b"#", b"... "][self.below(8)],
+                    old,
+                ]
+                .concat(),
                 3 => [b"(", old, b")"].concat(),
                 4 | 5 => [old, b" ", &graft].concat(),
                 _ => graft,
@@ -115,7 +121,9 @@ impl Verifier {
     fn check(&mut self, expr: &Expr) {
         let count = self.visible.len();
         descend(|| match &expr.kind {
-            ExprKind::Local(local) | ExprKind::CheckedLocal(local) => assert!(self.visible.contains(local)),
+            ExprKind::Local(local) | ExprKind::CheckedLocal(local) => {
+                assert!(self.visible.contains(local))
+            }
             ExprKind::SetLocal(local, value) => {
                 assert!(self.visible.contains(local) && local.assigned.get());
                 self.check(value);
@@ -173,7 +181,8 @@ fn exercise(cx: &mut Machine, bytes: &[u8]) -> bool {
 
 #[test]
 fn mutated_programs_expand_or_are_refused() {
-    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
+    let setting =
+        |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
     let deadline = setting("SCM2RS_FUZZ_SECONDS").map(|s| Instant::now() + Duration::from_secs(s));
     let mut random = Random(setting("SCM2RS_FUZZ_SEED").unwrap_or(1));
     let fresh = || {

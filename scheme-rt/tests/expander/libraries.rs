@@ -9,12 +9,18 @@ use std::rc::Rc;
 const FILES: Files = &[
     ("lib/a.sls", "(library (a (1 2)) (export x) (import (rnrs)) (define x 'a))"),
     ("app/a.sls", "(library (a) (export x) (import (rnrs)) (define x 'hidden))"),
-    ("app/near.scm", "(define-library (near) (export x) (import (scheme base)) (include \"parts/x.scm\"))"),
+    (
+        "app/near.scm",
+        "(define-library (near) (export x) (import (scheme base)) (include \"parts/x.scm\"))",
+    ),
     ("app/parts/x.scm", "(include-ci \"y.scm\")"),
     ("app/parts/y.scm", "(DEFINE X 'Near)"),
     ("lib/v.sls", "(library (v) (export x) (import (rnrs)) (define x 'portable))"),
     ("lib/v.scm2rs.sls", "(library (v) (export x) (import (rnrs)) (define x 'ours))"),
-    ("lib/srfi/%3a99/let%2a.ss", "(library (srfi :99 let*) (export x) (import (rnrs)) (define x 99))"),
+    (
+        "lib/srfi/%3a99/let%2a.ss",
+        "(library (srfi :99 let*) (export x) (import (rnrs)) (define x 99))",
+    ),
     ("lib/egg.sld", "(define-library (egg) (import (hen)))"),
     ("lib/hen.sld", "(define-library (hen) (import (egg)))"),
     ("lib/wrong.scm", "(display 1)"),
@@ -27,7 +33,9 @@ fn first_line(text: &str) -> String {
 
 #[test]
 fn libraries_are_found_as_other_schemes_find_them() {
-    for (name, expected) in [("(a)", "a"), ("(near)", "near"), ("(v)", "ours"), ("(srfi 99 let*)", "99")] {
+    for (name, expected) in
+        [("(a)", "a"), ("(near)", "near"), ("(v)", "ours"), ("(srfi 99 let*)", "99")]
+    {
         assert_eq!(outcome(FILES, &format!("(import {name}) x")), expected);
     }
     let text = "(import (rnrs) (srfi 1) (srfi :1) (srfi :1 lists)) (remove even? '(1 2))";
@@ -46,7 +54,10 @@ fn a_missing_library_lists_where_it_was_sought() {
     );
     assert!(outcome(FILES, "(import (scheme bsae))").ends_with("did you mean (scheme base)?"));
     assert!(outcome(FILES, "(import (.. secret))").contains("lib/%2e%2e/secret"));
-    assert_eq!(first_line("(import (scm2rs system))"), "1:9: error: cannot find the library (scm2rs system)");
+    assert_eq!(
+        first_line("(import (scm2rs system))"),
+        "1:9: error: cannot find the library (scm2rs system)"
+    );
 }
 
 #[test]
@@ -73,20 +84,29 @@ fn imports_must_agree() {
     let conflict = "error: `x` is imported from both (a) and (v), with different meanings";
     assert_eq!(first_line("(import (a) (v))"), format!("1:1: {conflict}"));
     assert_eq!(first_line("(import (rnrs) (scheme base)) (car '(1))"), "1");
-    assert!(first_line("(import (rnrs) (scheme base)) map").contains("`map` is imported from both"));
-    assert_eq!(first_line("(import (only (a) y))"), "1:19: error: `y` is not among these imports from (a)");
+    assert!(
+        first_line("(import (rnrs) (scheme base)) map").contains("`map` is imported from both")
+    );
+    assert_eq!(
+        first_line("(import (only (a) y))"),
+        "1:19: error: `y` is not among these imports from (a)"
+    );
 }
 
 #[test]
 fn exports_are_checked() {
     let library = |rest| first_line(&format!("(library (l) (export x) (import (rnrs)) {rest})"));
     assert_eq!(library(""), "1:22: error: `x` is exported, but is neither defined nor imported");
-    assert_eq!(library("(define x 1) (set! x 2)"), "1:22: error: `x` is assigned, so it cannot be exported");
+    assert_eq!(
+        library("(define x 1) (set! x 2)"),
+        "1:22: error: `x` is assigned, so it cannot be exported"
+    );
 }
 
 #[test]
 fn an_r7rs_program_may_define_what_it_imports() {
-    let text = "(import (scheme base)) (define old square) (define (square x) (- (old x))) (square 3)";
+    let text =
+        "(import (scheme base)) (define old square) (define (square x) (- (old x))) (square 3)";
     assert_eq!(outcome(FILES, text), "-9");
 }
 
@@ -95,7 +115,9 @@ fn keys_depend_on_the_text_and_not_on_the_path() {
     let key = |path: &str, value: &str| {
         let text = format!("(library (l) (export x) (import (rnrs)) (define x {value}))");
         let file = SourceFile::new(path, text, false);
-        expander::expand_library(&mut machine(&[], |_| ()), &file).unwrap().program.units[0].key.clone()
+        expander::expand_library(&mut machine(&[], |_| ()), &file).unwrap().program.units[0]
+            .key
+            .clone()
     };
     assert_eq!(key("here.sls", "1"), key("there.sls", "1"));
     assert_ne!(key("here.sls", "1"), key("here.sls", "2"));
@@ -104,10 +126,12 @@ fn keys_depend_on_the_text_and_not_on_the_path() {
 #[test]
 fn carried_sources_stand_in_for_the_files() {
     let mut cx = machine(FILES, |_| ());
-    let program = expand(&mut cx, "(import (rnrs) (a)) '((only (near) x) (no such library))").unwrap();
+    let program =
+        expand(&mut cx, "(import (rnrs) (a)) '((only (near) x) (no such library))").unwrap();
     assert!(expander::files_read(&mut cx).iter().any(|path| path == Path::new("lib/a.sls")));
     let leak = |(name, text): (String, Rc<str>)| (&*name.leak(), &*text.to_string().leak());
-    let sources: Vec<_> = expander::sources_for_eval(&mut cx, &program).into_iter().map(leak).collect();
+    let sources: Vec<_> =
+        expander::sources_for_eval(&mut cx, &program).into_iter().map(leak).collect();
 
     let mut elsewhere = machine(&[], |options| options.library_paths.clear());
     expander::use_embedded_sources(&mut elsewhere, sources.leak());
@@ -127,7 +151,10 @@ fn a_host_can_restrict_libraries_and_files() {
     };
     assert_eq!(restricted("(import (near)) x"), "near");
     assert_eq!(restricted("(import (rnrs))"), "1:9: error: the library (rnrs) is not allowed here");
-    assert_eq!(restricted("(include \"parts/y.scm\")"), "1:1: error: including files is not allowed here");
+    assert_eq!(
+        restricted("(include \"parts/y.scm\")"),
+        "1:1: error: including files is not allowed here"
+    );
     assert_eq!(restricted("(guard (c (#t 'unbound)) delete-file)"), "unbound");
     assert_eq!(restricted("(guard (c (#t 'unbound)) span)"), "unbound");
     assert_eq!(restricted("(cond-expand ((library (rnrs)) 'visible) (else 'hidden))"), "hidden");

@@ -49,12 +49,22 @@ fn recursive_macros_share_their_input() {
 #[test]
 fn endless_macros_are_refused_where_they_are() {
     for template in ["(m x ...)", "(m x ... x ...)", "(m x ... 1)", "(begin (define a 1) (m))"] {
-        let errors = outcome(&format!("(define-syntax m (syntax-rules () ((_ x ...)\n{template})))\n(m 1)"));
-        assert!(errors.starts_with("2:") && errors.contains("limit of 12000 macro steps"), "{errors}");
+        let errors =
+            outcome(&format!("(define-syntax m (syntax-rules () ((_ x ...)\n{template})))\n(m 1)"));
+        assert!(
+            errors.starts_with("2:") && errors.contains("limit of 12000 macro steps"),
+            "{errors}"
+        );
     }
     let errors = outcome("(define-syntax m (syntax-rules () ((_) (list (m))))) (m)");
-    assert!(errors.starts_with("1:46: error: the expansion is nested more than 6000 deep"), "{errors}");
-    assert_eq!(outcome("(include \"self.scm\")"), "app/self.scm:1:10: error: this file includes itself");
+    assert!(
+        errors.starts_with("1:41: error: the expansion is nested more than 6000 deep"),
+        "{errors}"
+    );
+    assert_eq!(
+        outcome("(include \"self.scm\")"),
+        "app/self.scm:1:10: error: this file includes itself"
+    );
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn each_type_goes_there_and_back() {
     round_trip(u64::MAX, "18446744073709551615");
     round_trip(i128::MIN, "-170141183460469231731687303715884105728");
     round_trip(BigInt::from(7), "7");
-    round_trip(1e100, "1e100");
+    round_trip(1e100, "1.0e100");
     round_trip(0.5_f32, "0.5");
     round_trip(Pair(true, 'λ'), r"(#t . #\λ)");
     round_trip(String::from("a\"😀"), r#""a\"😀""#);

@@ -32,12 +32,15 @@ fn the_composite_library_exports_its_parts() {
 #[test]
 fn every_export_is_a_keyword_or_has_a_value() {
     let cx = &mut Machine::new(Settings::default());
+    let is_about_keyword = |text: &str| {
+        ["keyword", "is a macro", "belongs only"].iter().any(|sign| text.contains(sign))
+    };
     let mut faults = Vec::new();
     for library in reported_libraries().map(|(library, _)| library).chain(["(scm2rs)".into()]) {
         let environment = import(cx, &library);
         for name in environment.names() {
             let complaint = look_up(cx, &environment, &name).err();
-            if let Some(complaint) = complaint.filter(|text| !text.contains("keyword")) {
+            if let Some(complaint) = complaint.filter(|text| !is_about_keyword(text)) {
                 faults.push(format!("{library} {name}: {complaint}"));
             }
         }

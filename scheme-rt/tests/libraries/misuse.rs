@@ -5,18 +5,19 @@
 
 use crate::{import, look_up, reported_libraries, run_script};
 use scheme_rt::heap::Root;
-use scheme_rt::machine::{Cx, Machine, Settings, Stop};
+use scheme_rt::machine::{Cx, Interrupter, Machine, Settings, Stop};
 use scheme_rt::value::Word;
 use scheme_rt::{condition, primitives, printer};
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::JoinHandle;
 use std::time::Duration;
 use std::{env, fs, panic, process, thread};
 
 const CHILD_MARK: &str = "SCM2RS_MISUSE_CHILD";
 const MOST_ARGUMENTS: usize = 8;
 /// Far longer than any call takes, even on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(30);
 
 #[test]
 fn no_arguments_break_any_procedure() {
@@ -46,19 +47,23 @@ fn report(text: &str) {
 }
 
 fn misuse_everything() {
-    let cx = &mut Machine::new(Settings { heap_bytes: 64 << 20, ..Settings::default() });
+    let cx = &mut Machine::new(Settings { heap_bytes: 32 << 20, ..Settings::default() });
     let calls = env::var("SCM2RS_MISUSE_CALLS").map_or(60, |calls| calls.parse().unwrap());
     let make_pool = run_script(cx, include_str!("misuse.scm"));
     let make_pool = cx.root(make_pool);
     let pool = cx.run(make_pool.get(), &[]).unwrap().as_vector().unwrap();
     let labels = pool.items().iter().map(|&value| printer::brief(cx, value)).collect();
-    let mut caller = Caller { make_pool, calls, made: 0, seed: 1, watchdog: watchdog(labels) };
+    let (watchdog, watcher) = watchdog(labels, cx.interrupter());
+    let mut caller = Caller { make_pool, calls, made: 0, seed: 1, watchdog };
     let subjects = subjects(cx);
     for (name, procedure) in &subjects {
         report(name);
         (0..=MOST_ARGUMENTS).for_each(|count| caller.misuse(cx, name, procedure, count));
     }
-    report(&format!("passed {} calls of {} procedures", caller.made, subjects.len()));
+    let passed = format!("passed {} calls of {} procedures", caller.made, subjects.len());
+    caller.watchdog.send(Event::End).unwrap();
+    let hangs = watcher.join().unwrap();
+    report(&if hangs.is_empty() { passed } else { hangs.join("\n") });
 }
 
 /// Every primitive, and every other procedure that a built-in library exports.
@@ -87,31 +92,44 @@ enum Event {
     /// A procedure's name, and the places of its arguments in the pool.
     Call(String, Vec<usize>),
     Panic(String),
+    End,
 }
 
-/// Ends the process, and reports the call, if one panics or does not return.
-fn watchdog(labels: Vec<String>) -> Sender<Event> {
+/// Interrupts the calls that do not return, and lists them. It ends the process, and reports the
+/// call, if one panics or cannot be interrupted.
+fn watchdog(
+    labels: Vec<String>,
+    interrupter: Interrupter,
+) -> (Sender<Event>, JoinHandle<Vec<String>>) {
     let (sender, events) = mpsc::channel();
     let on_panic = sender.clone();
     panic::set_hook(Box::new(move |panic| {
         _ = on_panic.send(Event::Panic(panic.to_string()));
         thread::sleep(PATIENCE);
     }));
-    thread::spawn(move || {
-        let mut call = (String::new(), Vec::new());
+    let describe = move |(name, choices): &(String, Vec<usize>), fault: &str| {
+        let arguments: Vec<&str> = choices.iter().map(|&choice| &*labels[choice]).collect();
+        format!("{name} {}: {fault}", arguments.join(" "))
+    };
+    let watcher = thread::spawn(move || {
+        let (mut call, mut hangs, mut is_stuck) = (Default::default(), Vec::new(), false);
         let fault = loop {
             match events.recv_timeout(PATIENCE) {
-                Ok(Event::Call(name, choices)) => call = (name, choices),
+                Ok(Event::Call(name, choices)) => (call, is_stuck) = ((name, choices), false),
                 Ok(Event::Panic(message)) => break message,
-                Err(RecvTimeoutError::Timeout) => break "does not return".into(),
-                Err(RecvTimeoutError::Disconnected) => return,
+                Ok(Event::End) | Err(RecvTimeoutError::Disconnected) => return hangs,
+                Err(RecvTimeoutError::Timeout) if is_stuck => break "cannot be interrupted".into(),
+                Err(RecvTimeoutError::Timeout) => {
+                    hangs.push(describe(&call, "does not return"));
+                    is_stuck = true;
+                    interrupter.interrupt();
+                }
             }
         };
-        let arguments: Vec<&str> = call.1.iter().map(|&choice| &*labels[choice]).collect();
-        report(&format!("{} {}: {fault}", call.0, arguments.join(" ")));
+        report(&describe(&call, &fault));
         process::exit(1);
     });
-    sender
+    (sender, watcher)
 }
 
 struct Caller {

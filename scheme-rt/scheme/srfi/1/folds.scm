@@ -5,6 +5,11 @@
   (and (pair? lists)
        (or (null-list? (car lists)) (any-null? (cdr lists)))))
 
+;; A walk to the end needs one of its lists to have an end.
+(define (check-finite who lists)
+  (unless (any list? lists)
+    (assertion-violation who "not a proper list" (car lists))))
+
 (define (cars lists) (map car lists))
 (define (cdrs lists) (map cdr lists))
 
@@ -14,9 +19,11 @@
 (define fold
   (case-lambda
     ((kons knil x)
+     (unless (list? x) (check-finite 'fold (list x)))
      (let loop ((x x) (result knil))
-       (if (null-list? x) result (loop (cdr x) (kons (car x) result)))))
+       (if (pair? x) (loop (cdr x) (kons (car x) result)) result)))
     ((kons knil x . more)
+     (check-finite 'fold (cons x more))
      (let loop ((lists (cons x more)) (result knil))
        (if (any-null? lists)
            result
@@ -25,9 +32,11 @@
 (define fold-right
   (case-lambda
     ((kons knil x)
+     (unless (list? x) (check-finite 'fold-right (list x)))
      (let recur ((x x))
-       (if (null-list? x) knil (kons (car x) (recur (cdr x))))))
+       (if (pair? x) (kons (car x) (recur (cdr x))) knil)))
     ((kons knil x . more)
+     (check-finite 'fold-right (cons x more))
      (let recur ((lists (cons x more)))
        (if (any-null? lists)
            knil
@@ -37,12 +46,14 @@
 (define pair-fold
   (case-lambda
     ((kons knil x)
+     (check-finite 'pair-fold (list x))
      (let loop ((x x) (result knil))
        (if (null-list? x)
            result
            (let ((tail (cdr x)))
              (loop tail (kons x result))))))
     ((kons knil x . more)
+     (check-finite 'pair-fold (cons x more))
      (let loop ((lists (cons x more)) (result knil))
        (if (any-null? lists)
            result
@@ -50,6 +61,7 @@
              (loop tails (apply-with-last kons lists result))))))))
 
 (define (pair-fold-right kons knil x . more)
+  (check-finite 'pair-fold-right (cons x more))
   (let recur ((lists (cons x more)))
     (if (any-null? lists)
         knil
@@ -98,6 +110,7 @@
   x)
 
 (define (pair-for-each f x . more)
+  (check-finite 'pair-for-each (cons x more))
   (let loop ((lists (cons x more)))
     (unless (any-null? lists)
       (let ((tails (cdrs lists)))

@@ -52,13 +52,17 @@
 
 (define (car+cdr pair) (values (car pair) (cdr pair)))
 
+(define long-walk 100000)
+
 ;; What follows the first k elements.
 (define (tail-for who x k)
   (check-count who k)
   (let loop ((tail x) (left k))
     (cond ((= left 0) tail)
-          ((pair? tail) (loop (cdr tail) (- left 1)))
-          (else (assertion-violation who "the list is too short" x k)))))
+          ((not (pair? tail)) (assertion-violation who "the list is too short" x k))
+          ;; list-tail skips whole turns of a cycle.
+          ((and (= (- k left) long-walk) (circular-list? tail)) (list-tail tail left))
+          (else (loop (cdr tail) (- left 1))))))
 
 (define (head x k)
   (if (= k 0) '() (cons (car x) (head (cdr x) (- k 1)))))
