@@ -93,7 +93,7 @@ impl Encoder {
         } else if let Some(x) = object.as_flonum() {
             self.numbers(&[FLONUM, x.to_bits()]);
         } else if let Some(n) = object.as_bignum() {
-            self.bytes(BIGNUM, &n.to_signed_bytes_le());
+            self.bytes(BIGNUM, &n.to_big().to_signed_bytes_le());
         } else if let Some(ratio) = object.as_ratnum() {
             self.parts(cx, RATNUM, [ratio.numerator(), ratio.denominator()]);
         } else if let Some(z) = object.as_compnum() {

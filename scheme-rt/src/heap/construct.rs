@@ -5,11 +5,14 @@ use crate::machine::{Cx, Entry, Outcome};
 use crate::value::{
     Bytevector, Fields, Header, Kind, Native, Payload, Procedure, Str, Vector, Word, tag,
 };
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use std::any::TypeId;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
+
+/// Rust's allocator is fastest when it reuses memory that is still in the cache.
+const YOUNG_PAYLOAD_LIMIT: usize = 512;
 
 impl Cx {
     #[inline(always)]
@@ -189,16 +192,52 @@ impl Cx {
 
     #[inline(always)]
     pub fn integer(&mut self, n: i64) -> Word {
-        Word::checked_fixnum(n).unwrap_or_else(|| self.big_integer(n.into()))
+        Word::checked_fixnum(n).unwrap_or_else(|| self.wide_integer(n.into()))
     }
 
-    /// A fixnum if `n` fits in one, and otherwise a bignum.
+    pub fn wide_integer(&mut self, n: i128) -> Word {
+        let magnitude = n.unsigned_abs();
+        let digits = [magnitude as u64, (magnitude >> 64) as u64];
+        self.bignum(n < 0, 2, |places| places.copy_from_slice(&digits))
+    }
+
     pub fn big_integer(&mut self, n: BigInt) -> Word {
-        if let Some(fixnum) = i64::try_from(&n).ok().and_then(Word::checked_fixnum) {
-            return fixnum;
+        let digits = n.iter_u64_digits();
+        self.bignum(n.sign() == Sign::Minus, digits.len(), |places| {
+            places.iter_mut().zip(digits).for_each(|(place, digit)| *place = digit);
+        })
+    }
+
+    /// The integer whose magnitude `fill` writes over `length` zero digits, the least significant
+    /// first. It is a fixnum if it fits in one.
+    #[inline(always)]
+    pub fn bignum(
+        &mut self,
+        is_negative: bool,
+        length: usize,
+        fill: impl FnOnce(&mut [u64]),
+    ) -> Word {
+        let (object, elements) = self.elements::<u64>(Kind::Bignum, tag::OBJECT, length);
+        elements.fill(MaybeUninit::new(0));
+        // SAFETY: they have just been initialised.
+        let digits = unsafe { elements.assume_init_mut() };
+        fill(digits);
+        let used = digits.iter().rposition(|&digit| digit != 0).map_or(0, |top| top + 1);
+        if used <= 1 {
+            let magnitude = i128::from(digits.first().copied().unwrap_or(0));
+            let n = i64::try_from(if is_negative { -magnitude } else { magnitude });
+            if let Some(fixnum) = n.ok().and_then(Word::checked_fixnum) {
+                return fixnum;
+            }
         }
-        let bytes = (n.bits() / 8) as usize;
-        self.owning(Kind::Bignum, n, bytes, &[])
+        let sign = if is_negative { Header::NEGATIVE } else { 0 };
+        // SAFETY: the object only shrinks, and a scan reads the zeros that it drops as fixnums.
+        unsafe {
+            let header = object.slot(tag::OBJECT, 0);
+            let is_large = header.read().0 & Header::LARGE;
+            header.write(Word(Header::new(Kind::Bignum, used).0 | sign | is_large));
+        }
+        object
     }
 
     /// The caller has reduced the fraction, and the denominator is above one.
@@ -214,16 +253,15 @@ impl Cx {
 
     /// An object that owns `value`. `bytes` estimates the memory that `value` holds elsewhere.
     pub fn native<T: 'static>(&mut self, value: T, bytes: usize, fields: &[Word]) -> Native<T> {
-        Native(self.owning(Kind::Native, value, bytes, fields), PhantomData)
-    }
-
-    fn owning<T: 'static>(&mut self, kind: Kind, value: T, bytes: usize, fields: &[Word]) -> Word {
         let payload = Box::new(Payload { type_id: TypeId::of::<T>(), value });
         let address = Word(ptr::from_ref(&*payload).expose_provenance() as u64);
-        let owner = self.object(kind, tag::OBJECT, &[address], fields);
+        let owner = self.object(Kind::Native, tag::OBJECT, &[address], fields);
         let bytes = bytes + size_of::<Payload<T>>() + size_of::<Owned>();
         self.heap.young_payloads.push(Owned { owner, bytes, _payload: payload });
         self.count_external(bytes);
-        owner
+        if self.heap.young_payloads.len() >= YOUNG_PAYLOAD_LIMIT {
+            self.request_collection();
+        }
+        Native(owner, PhantomData)
     }
 }

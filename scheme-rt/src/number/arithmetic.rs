@@ -1,5 +1,6 @@
 //! The four operations on any two numbers.
 
+use super::digits::Digits;
 use super::gcd::word_gcd;
 use super::{Complex, Int, Number, Ratio, Real, SizeLimit};
 use crate::machine::{Cx, Fault, Outcome};
@@ -46,7 +47,7 @@ fn short_fraction(word: Word) -> Option<[i64; 2]> {
 }
 
 impl Operator {
-    /// Everything that needs no memory outside the Scheme heap is tried first.
+    /// Machine numbers are tried first.
     #[inline(always)]
     fn words(self, cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
         if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
@@ -69,23 +70,29 @@ impl Operator {
 
     #[inline(never)]
     fn other_words(self, cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
+        let limit = SizeLimit::of(cx);
+        if let (Some(m), Some(n)) = (Digits::of(a), Digits::of(b)) {
+            match self {
+                Operator::Add => return Ok(m.sum(n, cx)),
+                Operator::Subtract => return Ok(m.sum(n.negated(), cx)),
+                Operator::Multiply => {
+                    limit.check(m.bits() + n.bits())?;
+                    return match m.short_product(n, cx) {
+                        Some(product) => Ok(product),
+                        None => Ok((&Int::check(a)? * &Int::check(b)?).store(cx)),
+                    };
+                }
+                Operator::Divide if b == Word::ZERO => return Err(division_by_zero(&[a, b])),
+                Operator::Divide => {}
+            }
+        }
         if let (Some(p), Some(q)) = (short_fraction(a), short_fraction(b))
             && let Some(result) = self.short_fractions(cx, p, q)
         {
             return Ok(result);
         }
-        let limit = SizeLimit::of(cx);
         if let (Some(m), Some(n)) = (Int::from_word(a), Int::from_word(b)) {
-            return Ok(match self {
-                Operator::Add => (&m + &n).store(cx),
-                Operator::Subtract => (&m - &n).store(cx),
-                Operator::Multiply => {
-                    limit.check(m.bits() + n.bits())?;
-                    (&m * &n).store(cx)
-                }
-                Operator::Divide if n.is_zero() => return Err(division_by_zero(&[a, b])),
-                Operator::Divide => Ratio::new(&m, &n).store(cx),
-            });
+            return Ok(Ratio::new(&m, &n).store(cx));
         }
         if let (Some(p), Some(q)) = (Ratio::of(a), Ratio::of(b)) {
             return Ok(self.ratios(&p, &q, limit)?.store(cx));

@@ -68,7 +68,7 @@ pub fn eqv(a: Word, b: Word) -> bool {
     } else if let (Some(x), Some(y)) = (a.as_flonum(), b.as_flonum()) {
         identity(x) == identity(y)
     } else if let (Some(m), Some(n)) = (a.as_bignum(), b.as_bignum()) {
-        m == n
+        m.compare(n).is_eq()
     } else if let (Some(p), Some(q)) = (a.as_ratnum(), b.as_ratnum()) {
         eqv(p.numerator(), q.numerator()) && eqv(p.denominator(), q.denominator())
     } else if let (Some(z), Some(w)) = (a.as_compnum(), b.as_compnum()) {
@@ -84,7 +84,7 @@ pub fn hash(number: Word) -> u64 {
         // Short flonums differ only in their high bits.
         FxBuildHasher.hash_one(identity(x) ^ identity(x) >> 32)
     } else if let Some(n) = number.as_bignum() {
-        FxBuildHasher.hash_one(n)
+        FxBuildHasher.hash_one((n.is_negative(), n.digits()))
     } else if let Some(p) = number.as_ratnum() {
         FxBuildHasher.hash_one((hash(p.numerator()), hash(p.denominator())))
     } else if let Some(z) = number.as_compnum() {

@@ -63,8 +63,9 @@ impl Int {
             let (q, r) = rounding.divide(n, d);
             return (Int::Small(q), Int::Small(r));
         }
-        let (q, r): (Int, Int) = if let (Some(n), Some(d)) = (self.wide(), divisor.wide()) {
-            let q = n / d;
+        let (q, r): (Int, Int) = if let (Some(n), Some(d)) = (self.wide(), divisor.wide())
+            && let Some(q) = n.checked_div(d)
+        {
             (q.into(), (n - q * d).into())
         } else {
             let (q, r) = self.big().div_rem(&divisor.big());

@@ -60,7 +60,7 @@ impl Writer {
         } else if let Some(x) = real.as_flonum() {
             self.flonum(x);
         } else if let Some(n) = real.as_bignum() {
-            self.text.push_str(&n.to_str_radix(self.radix));
+            self.text.push_str(&n.to_big().to_str_radix(self.radix));
         } else if let Some(ratio) = real.as_ratnum() {
             self.real(ratio.numerator());
             self.text.push('/');

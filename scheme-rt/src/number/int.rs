@@ -2,7 +2,7 @@
 
 use crate::machine::{Cx, Outcome};
 use crate::primitives::{Argument, Returned};
-use crate::value::Word;
+use crate::value::{Bignum, Word};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use std::borrow::Cow;
@@ -13,8 +13,9 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Not, Shl, Shr, Sub};
 #[derive(Clone, Debug)]
 pub enum Int {
     Small(i64),
-    /// A bignum object, and the value that it owns.
-    Heap(Word, &'static BigInt),
+    /// A result of double-word arithmetic, which allocates nothing.
+    Wide(i128),
+    Heap(Bignum),
     Owned(BigInt),
 }
 
@@ -22,12 +23,13 @@ impl Int {
     pub const ZERO: Int = Int::Small(0);
     pub const ONE: Int = Int::Small(1);
 
-    /// Allocates nothing, since num-bigint keeps a single digit inline.
+    /// A `Small` allocates nothing, since num-bigint keeps a single digit inline.
     #[inline]
     pub fn big(&self) -> Cow<'_, BigInt> {
         match self {
             Int::Small(n) => Cow::Owned(BigInt::from(*n)),
-            Int::Heap(_, n) => Cow::Borrowed(n),
+            Int::Wide(n) => Cow::Owned(BigInt::from(*n)),
+            Int::Heap(n) => Cow::Owned(n.to_big()),
             Int::Owned(n) => Cow::Borrowed(n),
         }
     }
@@ -37,28 +39,23 @@ impl Int {
         if let Int::Small(n) = self { Some(*n) } else { None }
     }
 
-    /// The value, if it is short enough for double-word arithmetic, which allocates nothing.
+    /// The value, if it is short enough for double-word arithmetic.
     #[inline]
     pub(super) fn wide(&self) -> Option<i128> {
-        let big = match self {
-            Int::Small(n) => return Some((*n).into()),
-            Int::Heap(_, n) => n,
-            Int::Owned(n) => n,
-        };
-        let mut digits = big.iter_u64_digits();
-        if digits.len() > 2 {
-            return None;
+        match self {
+            Int::Small(n) => Some((*n).into()),
+            Int::Wide(n) => Some(*n),
+            Int::Heap(n) => n.to_i128(),
+            Int::Owned(n) => n.try_into().ok(),
         }
-        let (low, high) = (digits.next()?, i64::try_from(digits.next().unwrap_or(0)).ok()?);
-        let magnitude = i128::from(high) << 64 | i128::from(low);
-        Some(if big.sign() == Sign::Minus { -magnitude } else { magnitude })
     }
 
     #[inline]
     pub fn store(self, cx: &mut Cx) -> Word {
         match self {
             Int::Small(n) => cx.integer(n),
-            Int::Heap(word, _) => word,
+            Int::Wide(n) => cx.wide_integer(n),
+            Int::Heap(n) => n.word(),
             Int::Owned(n) => cx.big_integer(n),
         }
     }
@@ -75,11 +72,19 @@ impl Int {
 
     #[inline]
     pub fn is_negative(&self) -> bool {
-        self.small().map_or_else(|| self.big().sign() == Sign::Minus, |n| n < 0)
+        match self {
+            Int::Small(n) => *n < 0,
+            Int::Wide(n) => *n < 0,
+            Int::Heap(n) => n.is_negative(),
+            Int::Owned(n) => n.sign() == Sign::Minus,
+        }
     }
 
     pub fn is_odd(&self) -> bool {
-        self.big().is_odd()
+        match self {
+            Int::Heap(n) => n.digits()[0].is_odd(),
+            _ => self.big().is_odd(),
+        }
     }
 
     /// The length of the magnitude.
@@ -87,7 +92,9 @@ impl Int {
     pub fn bits(&self) -> u64 {
         match self {
             Int::Small(n) => (u64::BITS - n.unsigned_abs().leading_zeros()).into(),
-            _ => self.big().bits(),
+            Int::Wide(n) => (u128::BITS - n.unsigned_abs().leading_zeros()).into(),
+            Int::Heap(n) => n.bits(),
+            Int::Owned(n) => n.bits(),
         }
     }
 
@@ -141,7 +148,7 @@ impl From<BigInt> for Int {
 impl From<i128> for Int {
     #[inline]
     fn from(n: i128) -> Int {
-        i64::try_from(n).map_or_else(|_| Int::Owned(n.into()), Int::Small)
+        i64::try_from(n).map_or(Int::Wide(n), Int::Small)
     }
 }
 
@@ -160,7 +167,7 @@ impl Argument for Int {
             return Some(Int::Small(n));
         }
         let n = word.as_bignum()?;
-        Some(i64::try_from(n).map_or(Int::Heap(word, n), Int::Small))
+        Some(n.to_i128().and_then(|n| n.try_into().ok()).map_or(Int::Heap(n), Int::Small))
     }
 }
 
@@ -224,9 +231,9 @@ impl Shl<u64> for &Int {
 
     #[inline]
     fn shl(self, count: u64) -> Int {
-        match *self {
-            Int::Small(0) => Int::ZERO,
-            Int::Small(n) if count < 64 && n << count >> count == n => Int::Small(n << count),
+        match self.wide() {
+            Some(0) => Int::ZERO,
+            Some(n) if count < 128 && n << count >> count == n => (n << count).into(),
             _ => (&*self.big() << count).into(),
         }
     }
@@ -237,9 +244,9 @@ impl Shr<u64> for &Int {
 
     #[inline]
     fn shr(self, count: u64) -> Int {
-        match self {
-            Int::Small(n) => Int::Small(n >> count.min(63)),
-            _ => (&*self.big() >> count).into(),
+        match self.wide() {
+            Some(n) => (n >> count.min(127)).into(),
+            None => (&*self.big() >> count).into(),
         }
     }
 }
@@ -249,6 +256,15 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         match (self, other) {
             (Int::Small(a), Int::Small(b)) => a.cmp(b),
+            (Int::Small(_), _) => {
+                if other.is_negative() {
+                    Ordering::Greater
+                } else {
+                    Ordering::Less
+                }
+            }
+            (_, Int::Small(_)) => other.cmp(self).reverse(),
+            (Int::Heap(a), Int::Heap(b)) => a.compare(*b),
             _ => self.big().cmp(&other.big()),
         }
     }

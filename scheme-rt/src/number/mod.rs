@@ -2,12 +2,13 @@
 //!
 //! On the heap a number is a fixnum, bignum, ratnum, flonum or compnum, always in its simplest
 //! form, and the two parts of a compnum have the same exactness. Operations try fixnums and flonums
-//! first. Otherwise they work on [`Int`], [`Ratio`], [`Real`] and [`Number`], which borrow bignums
-//! from the heap and own their intermediate results, so a long computation leaves no garbage.
+//! first. Otherwise they work on [`Int`], [`Ratio`], [`Real`] and [`Number`], which use num-bigint
+//! and own their intermediate results, so a long computation leaves no garbage.
 
 mod arithmetic;
 mod compare;
 mod complex;
+mod digits;
 mod division;
 mod format;
 mod gcd;

@@ -9,7 +9,8 @@ impl Int {
     /// `self` is not negative.
     pub fn sqrt_and_rest(&self) -> (Int, Int) {
         if let Int::Small(n) = *self {
-            let root = n.isqrt();
+            // Below this size, the rounded root of a flonum never reaches the next integer.
+            let root = if n < 1 << 50 { (n as f64).sqrt() as i64 } else { n.isqrt() };
             return (Int::Small(root), Int::Small(n - root * root));
         }
         if let Some(n) = self.big().to_u128() {

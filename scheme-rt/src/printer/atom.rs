@@ -28,6 +28,8 @@ pub fn print(cx: &Cx, value: Word, style: Style, limit: usize, text: &mut String
         value.as_bignum().map(|n| n.bits()).filter(|&n| n / 64 > limit as u64)
     {
         _ = write!(text, "#<integer of {bits} bits>");
+    } else if let Some(n) = value.as_fixnum() {
+        _ = write!(text, "{n}");
     } else if value.is_number() {
         text.push_str(&number::format(value, 10));
     } else if let Some(bytevector) = value.as_bytevector() {

@@ -70,7 +70,8 @@ impl Directive {
 }
 
 fn approximate(value: Word) -> Option<f64> {
-    let integer = |n: Word| n.as_fixnum().map(|n| n as f64).or_else(|| n.as_bignum()?.to_f64());
+    let integer =
+        |n: Word| n.as_fixnum().map(|n| n as f64).or_else(|| n.as_bignum()?.to_big().to_f64());
     match value.as_ratnum() {
         Some(ratio) => Some(integer(ratio.numerator())? / integer(ratio.denominator())?),
         None => value.as_flonum().or_else(|| integer(value)),

@@ -22,11 +22,11 @@ pub enum Kind {
     Procedure = 0xA7,
     Frame = 0xAF,
     Native = 0xB7,
-    Bignum = 0xBF,
     // No values.
     Flonum = 0xC7,
     String = 0xCF,
     Bytevector = 0xD7,
+    Bignum = 0xDF,
 }
 
 /// Kind (8 bits), flags (8) and length (48). A frame splits the length field with its site.
@@ -39,6 +39,8 @@ impl Header {
     pub(crate) const LARGE: u64 = 1 << 8;
     /// The object is a Rust `static`.
     pub(crate) const STATIC: u64 = 1 << 9;
+    /// The sign of a bignum.
+    pub(crate) const NEGATIVE: u64 = 1 << 10;
     pub(crate) const LENGTH_SHIFT: u32 = 16;
     pub(crate) const SITE_SHIFT: u32 = 40;
 

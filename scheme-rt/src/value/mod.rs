@@ -5,11 +5,13 @@
 //! [`Cx::run`](crate::machine::Cx::run). To keep a value longer, hold a
 //! [`Root`](crate::heap::Root). Every accessor here relies on that rule.
 
+mod bignum;
 mod header;
 mod native;
 mod objects;
 mod word;
 
+pub use bignum::{Bignum, compare_digits};
 pub use header::{Header, Kind};
 pub use native::Native;
 pub(crate) use native::Payload;

@@ -1,8 +1,7 @@
-//! Heap objects that own a Rust value: bignums, ports, syntax, interpreted code, host objects.
+//! Heap objects that own a Rust value: ports, syntax, interpreted code, host objects.
 
 use super::{Kind, Word, tag};
 use crate::machine::Cx;
-use num_bigint::BigInt;
 use std::any::TypeId;
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -76,11 +75,5 @@ impl Word {
         // SAFETY: a native object points to a `Payload`, which starts with its type.
         let type_id = unsafe { *self.slot(tag::OBJECT, 1).cast::<*const TypeId>().read() };
         (type_id == TypeId::of::<T>()).then_some(Native(self, PhantomData))
-    }
-
-    /// An exact integer outside the fixnum range.
-    #[inline(always)]
-    pub fn as_bignum<'a>(self) -> Option<&'a BigInt> {
-        self.is_object(Kind::Bignum).then(|| Native::<BigInt>(self, PhantomData).get())
     }
 }

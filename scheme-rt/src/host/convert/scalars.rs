@@ -48,7 +48,7 @@ macro_rules! integers {
                 let expected = concat!("an exact integer in the range of ", stringify!($type));
                 value.read(expected, |_, _, word| match word.as_fixnum() {
                     Some(small) => $type::try_from(small).ok(),
-                    None => $type::try_from(word.as_bignum()?).ok(),
+                    None => $type::try_from(word.as_bignum()?.to_big()).ok(),
                 })
             }
         }

@@ -181,13 +181,13 @@ stored!(f64, Cx::flonum, unwrap_real);
 fn wrap_integer(cx: &mut Cx, n: i128) -> Word {
     match i64::try_from(n) {
         Ok(n) => cx.integer(n),
-        Err(_) => cx.big_integer(n.into()),
+        Err(_) => cx.wide_integer(n),
     }
 }
 
 #[inline(always)]
 fn unwrap_integer<T: TryFrom<i128>>(value: Word) -> Outcome<T> {
-    let wide = value.as_fixnum().map(i128::from).or_else(|| value.as_bignum()?.try_into().ok());
+    let wide = value.as_fixnum().map(i128::from).or_else(|| value.as_bignum()?.to_i128());
     wide.and_then(|n| T::try_from(n).ok()).ok_or_else(|| does_not_fit(value))
 }
 
@@ -269,7 +269,7 @@ fn store_integer(
     endianness: Endianness,
     signed: bool,
 ) -> Outcome<()> {
-    let n = value.as_fixnum().map(BigInt::from).or_else(|| value.as_bignum().cloned());
+    let n = value.as_fixnum().map(BigInt::from).or_else(|| Some(value.as_bignum()?.to_big()));
     let n = n.ok_or_else(|| does_not_fit(value))?;
     let negative = n.sign() == Sign::Minus;
     let digits = if signed { n.to_signed_bytes_le() } else { n.to_bytes_le().1 };

@@ -36,8 +36,15 @@ fn add(cx: &mut Cx, terms: Rest) -> Outcome<Word> {
     match *terms {
         [a, b] => number::add(cx, a, b),
         [] => Ok(Word::ZERO),
-        [first, ref others @ ..] => reduce(cx, first, others, number::add, number::add),
+        [first, ref others @ ..] => match sum_of_fixnums(&terms) {
+            Some(sum) => Ok(cx.integer(sum)),
+            None => reduce(cx, first, others, number::add, number::add),
+        },
     }
+}
+
+fn sum_of_fixnums(terms: &[Word]) -> Option<i64> {
+    terms.iter().try_fold(0_i64, |sum, term| sum.checked_add(term.as_fixnum()?))
 }
 
 fn subtract(cx: &mut Cx, first: Word, others: Rest) -> Outcome<Word> {
@@ -147,6 +154,12 @@ fn ordered(first: Word, others: Rest, wanted: impl Fn(Ordering) -> bool) -> Outc
 fn extreme(cx: &mut Cx, first: Word, others: Rest, better: Ordering) -> Outcome<Word> {
     if others.is_empty() {
         Real::check(first)?;
+    }
+    if first.is_fixnum() && others.iter().all(|word| word.is_fixnum()) {
+        let beats = |word: Word, best: Word| word.as_fixnum().cmp(&best.as_fixnum()) == better;
+        return Ok(others
+            .iter()
+            .fold(first, |best, &word| if beats(word, best) { word } else { best }));
     }
     let (mut best, mut inexact) = (first, first.as_flonum().is_some());
     for &word in others.iter() {

@@ -117,7 +117,10 @@ fn shifted(n: &Int, count: u64, limit: SizeLimit) -> Outcome<Int> {
 }
 
 #[inline(always)]
-fn combine(integers: Rest, identity: i64, operation: fn(&Int, &Int) -> Int) -> Outcome<Int> {
+fn combine(integers: Rest, identity: i64, operation: impl Fn(&Int, &Int) -> Int) -> Outcome<Int> {
+    if let [a, b] = *integers {
+        return Ok(operation(&Int::check(a)?, &Int::check(b)?));
+    }
     match integers.split_first() {
         Some((&first, others)) => fold(Int::check(first)?, others, |a, b| operation(&a, &b)),
         None => Ok(Int::Small(identity)),

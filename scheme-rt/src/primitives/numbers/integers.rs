@@ -136,6 +136,11 @@ fn combine(
 }
 
 fn gcd(cx: &mut Cx, integers: Rest) -> Outcome<Word> {
+    if let [a, b] = *integers
+        && let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum())
+    {
+        return Ok(Int::Small(a).gcd(&Int::Small(b)).store(cx));
+    }
     combine(cx, Int::ZERO, &integers, |a, b| Ok(if a.is_zero() { b.abs() } else { a.gcd(b) }))
 }
 
