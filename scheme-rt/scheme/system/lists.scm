@@ -8,6 +8,12 @@
          (if (pair? ls)
              (loop (combine result (car ls)) (cdr ls))
              result))))
+    ((combine seed xs ys)
+     (do ((count (%length-of-two 'fold-left %common-length xs ys) (fx- count 1))
+          (result seed (combine result (car xs) (car ys)))
+          (xs xs (cdr xs))
+          (ys ys (cdr ys)))
+         ((eq? count 0) result)))
     ((combine seed ls . more)
      (do ((count (%common-length 'fold-left '() (cons ls more)) (fx- count 1))
           (lists (cons ls more) (%cdrs lists))
@@ -22,6 +28,11 @@
          (if (pair? ls)
              (combine (car ls) (loop (cdr ls)))
              seed))))
+    ((combine seed xs ys)
+     (let loop ((count (%length-of-two 'fold-right %common-length xs ys)) (xs xs) (ys ys))
+       (if (eq? count 0)
+           seed
+           (combine (car xs) (car ys) (loop (fx- count 1) (cdr xs) (cdr ys))))))
     ((combine seed ls . more)
      (let loop ((count (%common-length 'fold-right '() (cons ls more))) (lists (cons ls more)))
        (if (eq? count 0)
@@ -29,21 +40,11 @@
            (let ((result (loop (fx- count 1) (%cdrs lists))))
              (apply combine (append (%cars lists) (list result)))))))))
 
-(define-syntax %keep
-  (syntax-rules ()
-    ((_ who (x ls) test)
-     (%with-list who ls
-       (let loop ((tail ls))
-         (if (pair? tail)
-             (let ((x (car tail)))
-               (if test (cons x (loop (cdr tail))) (loop (cdr tail))))
-             '()))))))
-
 (define (filter keep? ls)
-  (%keep 'filter (x ls) (keep? x)))
+  (%gather 'filter (x ls) kept (if (keep? x) (cons x kept) kept)))
 
 (define (remp drop? ls)
-  (%keep 'remp (x ls) (not (drop? x))))
+  (%gather 'remp (x ls) kept (if (drop? x) kept (cons x kept))))
 
 (define (partition in? ls)
   (%with-list 'partition ls
@@ -100,12 +101,21 @@
              ((eq? count 1) (apply f (%cars lists)))
              (else (join (apply f (%cars lists)) (loop (fx- count 1) (%cdrs lists)))))))))
 
+(define-syntax %quantify-two
+  (syntax-rules ()
+    ((_ who join f first second)
+     (let loop ((count (%length-of-two who %common-length first second)) (xs first) (ys second))
+       (cond ((eq? count 0) (join))
+             ((eq? count 1) (f (car xs) (car ys)))
+             (else (join (f (car xs) (car ys)) (loop (fx- count 1) (cdr xs) (cdr ys)))))))))
+
 (define exists
   (case-lambda
     ((f ls)
      (%search 'exists (tail ls) #f
        ((null? (cdr tail)) (f (car tail)))
        ((f (car tail)))))
+    ((f xs ys) (%quantify-two 'exists or f xs ys))
     ((f ls . more) (%quantify 'exists or f (cons ls more)))))
 
 (define for-all
@@ -114,4 +124,5 @@
      (%search 'for-all (tail ls) #t
        ((null? (cdr tail)) (f (car tail)))
        ((not (f (car tail))) #f)))
+    ((f xs ys) (%quantify-two 'for-all and f xs ys))
     ((f ls . more) (%quantify 'for-all and f (cons ls more)))))

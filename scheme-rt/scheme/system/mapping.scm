@@ -1,35 +1,52 @@
 ;;; Mapping over lists, vectors and strings.
 ;;;
 ;;; R6RS wants arguments of one length and R7RS stops at the shortest, so each procedure is a
-;;; template over %common-length or %least-length. None mutates its result, so all are re-entrant.
+;;; template over %common-length or %least-length. None mutates what a continuation can
+;;; hold, so all are re-entrant.
 
 (define-syntax %with-list
   (syntax-rules ()
     ((_ who ls expression) (if (list? ls) expression (%not-a-list who ls)))))
 
+;; A list made from the left. For each `x` of `ls`, `step` adds to the front of `results`.
+(define-syntax %gather
+  (syntax-rules ()
+    ((_ who (x ls) results step)
+     (let ((captures (%captures-if-list ls)))
+       (if captures
+           (do ((tail ls (cdr tail)) (results '() (let ((x (car tail))) step)))
+               ((not (pair? tail)) (%reverse-results results captures)))
+           (%not-a-list who ls))))))
+
+(define-syntax %length-of-two
+  (syntax-rules ()
+    ((_ who measure xs ys) (or (%paired-length xs ys) (measure who '() (list xs ys))))))
+
+;; The list of `size` values of `expression`, with the variables stepped as in `do`.
+(define-syntax %tabulate
+  (syntax-rules ()
+    ((_ size (stepping ...) expression)
+     (let ((captures (%captures)))
+       (do ((count size (fx- count 1)) (results '() (cons expression results)) stepping ...)
+           ((eq? count 0) (%reverse-results results captures)))))))
+
 (define-syntax %map-lambda
   (syntax-rules ()
     ((_ measure)
      (case-lambda
-       ((f ls)
-        (%with-list 'map ls
-          (let loop ((ls ls))
-            (if (pair? ls)
-                (let ((head (f (car ls))))
-                  (cons head (loop (cdr ls))))
-                '()))))
+       ((f ls) (%gather 'map (x ls) results (cons (f x) results)))
        ((f xs ys)
-        (let loop ((count (measure 'map '() (list xs ys))) (xs xs) (ys ys))
-          (if (eq? count 0)
-              '()
-              (let ((head (f (car xs) (car ys))))
-                (cons head (loop (fx- count 1) (cdr xs) (cdr ys)))))))
+        (%tabulate (%length-of-two 'map measure xs ys)
+                   ((xs xs (cdr xs)) (ys ys (cdr ys)))
+                   (f (car xs) (car ys))))
+       ((f xs ys zs)
+        (%tabulate (measure 'map '() (list xs ys zs))
+                   ((xs xs (cdr xs)) (ys ys (cdr ys)) (zs zs (cdr zs)))
+                   (f (car xs) (car ys) (car zs))))
        ((f ls . more)
-        (let loop ((count (measure 'map '() (cons ls more))) (lists (cons ls more)))
-          (if (eq? count 0)
-              '()
-              (let ((head (apply f (%cars lists))))
-                (cons head (loop (fx- count 1) (%cdrs lists)))))))))))
+        (%tabulate (measure 'map '() (cons ls more))
+                   ((lists (cons ls more) (%cdrs lists)))
+                   (apply f (%cars lists))))))))
 
 (define r6rs:map (%map-lambda %common-length))
 (define r7rs:map (%map-lambda %least-length))
@@ -46,7 +63,7 @@
               (f (car ls))
               (loop (cdr ls))))))
        ((f xs ys)
-        (let loop ((count (measure 'for-each '() (list xs ys))) (xs xs) (ys ys))
+        (let loop ((count (%length-of-two 'for-each measure xs ys)) (xs xs) (ys ys))
           (unless (eq? count 0)
             (f (car xs) (car ys))
             (loop (fx- count 1) (cdr xs) (cdr ys)))))
@@ -68,6 +85,9 @@
        ((f items)
         (let ((count (if (type? items) (size items) (measure who example (list items)))))
           (finish (walk (i count) (f (ref items i))))))
+       ((f xs ys)
+        (let ((count (measure who example (list xs ys))))
+          (finish (walk (i count) (f (ref xs i) (ref ys i))))))
        ((f items . more)
         (let* ((all (cons items more))
                (count (measure who example all)))

@@ -102,7 +102,7 @@ impl Real {
     }
 
     #[inline(always)]
-    fn is_float(self) -> bool {
+    pub(super) fn is_float(self) -> bool {
         self.word == Real::IS_FLOAT
     }
 

@@ -3,8 +3,10 @@
 //! rustc inlines each of these thousands of times in a large program, so they work on the bits of
 //! a word directly, rather than through the typed views.
 
-use crate::data::{self, record};
+use super::{Real, primitive};
+use crate::data;
 use crate::machine::{Cx, Entry};
+use crate::primitives::Primitive;
 use crate::value::{Header, Kind, Symbol, Word, tag};
 
 /// An object with more fields than this is allocated with a check for room.
@@ -51,8 +53,11 @@ tests! {
     in_vector(x, index) index.0 < vector_length(x).0;
     in_string(x, index) index.0 < object_length(x).0;
     in_bytevector(x, index) index.0 < object_length(x).0;
-    is_instance(x, of) x.has_tag(tag::RECORD) && (type_of(x) == of.0 || record::is_instance(x, of));
-    is_likely_instance(x, of) x.has_tag(tag::RECORD) && (type_of(x) == of.0 || inherits(x, of));
+    holds_4_bytes(x, index) index.0 & (3 << 3) == 0 && index.0 < object_length(x).0 & !(3 << 3);
+    holds_8_bytes(x, index) index.0 & (7 << 3) == 0 && index.0 < object_length(x).0 & !(7 << 3);
+    is_u32(x) x.0 & !(0xFFFF_FFFF << 3) == 0;
+    is_instance(x, of) x.has_tag(tag::RECORD) && (type_of(x) == of.0 || inherits(x, of));
+    is_likely_instance(x, of) x.has_tag(tag::RECORD) && (type_of(x) == of.0 || rarely_inherits(x, of));
     has_values(x, count) value_count(x) == count.0;
     has_values_or_more(x, count) value_count(x) >= count.0;
 }
@@ -67,10 +72,21 @@ fn are_equal_objects(a: Word, b: Word) -> bool {
     data::equal(a, b)
 }
 
+/// A type has each ancestor just past that ancestor's own length: see `data/record.rs`.
+#[inline(always)]
+unsafe fn inherits(x: Word, of: Word) -> bool {
+    if !of.is_object(Kind::RecordType) {
+        return false;
+    }
+    let (own, depth) = (Word(type_of(x)), object_length(of).0);
+    let ancestor: *mut u64 = place!(own, OBJECT, depth.wrapping_add(8));
+    depth < object_length(own).0 && *ancestor == of.0
+}
+
 #[cold]
 #[inline(never)]
-fn inherits(x: Word, of: Word) -> bool {
-    record::is_instance(x, of)
+unsafe fn rarely_inherits(x: Word, of: Word) -> bool {
+    inherits(x, of)
 }
 
 #[inline(always)]
@@ -163,6 +179,42 @@ pub unsafe fn bytevector_ref(bytes: Word, index: Word) -> Word {
 pub unsafe fn bytevector_set(bytes: Word, index: Word, byte: Word) {
     let place: *mut u8 = place!(bytes, OBJECT, (index.0 >> 3).wrapping_add(8));
     *place = (byte.0 >> 3) as u8;
+}
+
+#[inline(always)]
+pub unsafe fn u32_ref(bytes: Word, index: Word) -> Word {
+    let place: *mut u32 = place!(bytes, OBJECT, (index.0 >> 3).wrapping_add(8));
+    Word((*place as u64) << 3)
+}
+
+#[inline(always)]
+pub unsafe fn u32_set(bytes: Word, index: Word, n: Word) {
+    let place: *mut u32 = place!(bytes, OBJECT, (index.0 >> 3).wrapping_add(8));
+    *place = (n.0 >> 3) as u32;
+}
+
+#[inline(always)]
+pub unsafe fn double_ref(bytes: Word, index: Word) -> f64 {
+    let place: *mut f64 = place!(bytes, OBJECT, (index.0 >> 3).wrapping_add(8));
+    *place
+}
+
+/// Stores a flonum where a double fits, and leaves all else to the primitive.
+#[inline(always)]
+pub unsafe fn double_set(
+    cx: &mut Cx,
+    callee: &'static Primitive,
+    [bytes, index]: [Word; 2],
+    value: Real,
+) -> Word {
+    if value.is_float() && is_bytevector(bytes) && is_fixnum(index) && holds_8_bytes(bytes, index) {
+        let place: *mut f64 = place!(bytes, OBJECT, (index.0 >> 3).wrapping_add(8));
+        *place = value.to_float();
+        return Word::UNSPECIFIED;
+    }
+    std::hint::cold_path();
+    let value = value.to_word(cx);
+    primitive(cx, callee, bytes, index, value, 3)
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! The buckets of a hashtable: chains of places, as 32-bit numbers in a bytevector.
 //!
-//! The first third holds the head of each bucket, and the rest a hash and a successor for each
-//! place. A link is a place plus one, so that zeroed memory is empty.
+//! The first half holds the head of each bucket, and the rest a hash and a successor for each
+//! place. Two buckets to a place keep the chains short. A link is a place plus one, so that zeroed memory is empty.
 
 use crate::value::Bytevector;
 
@@ -12,11 +12,11 @@ const END: u32 = 0;
 pub(super) struct Chains(pub Bytevector);
 
 impl Chains {
-    pub const BYTES_PER_PLACE: usize = 3 * size_of::<u32>();
+    pub const BYTES_PER_PLACE: usize = 4 * size_of::<u32>();
 
     #[inline(always)]
-    fn capacity(self) -> usize {
-        self.0.len() / Chains::BYTES_PER_PLACE
+    fn buckets(self) -> usize {
+        2 * (self.0.len() / Chains::BYTES_PER_PLACE)
     }
 
     #[inline(always)]
@@ -31,12 +31,12 @@ impl Chains {
 
     #[inline(always)]
     fn head_cell(self, hash: u32) -> usize {
-        hash as usize & (self.capacity() - 1)
+        hash as usize & (self.buckets() - 1)
     }
 
     #[inline(always)]
     fn hash_cell(self, place: usize) -> usize {
-        self.capacity() + 2 * place
+        self.buckets() + 2 * place
     }
 
     #[inline(always)]

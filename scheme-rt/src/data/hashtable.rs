@@ -33,6 +33,7 @@ const MAJOR_COLLECTIONS: usize = 9;
 const PROCEDURES: usize = 10;
 
 const SMALLEST_CAPACITY: usize = 8;
+const SMALL_TABLE: usize = 1 << 13;
 /// The key of a place that holds no entry.
 const VACANT: Word = Word::UNBOUND;
 
@@ -312,25 +313,28 @@ impl Hashtable {
         }
     }
 
-    /// Moves the entries, without the gaps between them, to storage that is about half full.
+    /// Moves the entries, without the gaps between them, to storage with room for more.
     #[inline(never)]
     fn rebuild(self, cx: &mut Cx) -> Outcome<()> {
-        let capacity = (self.len() + self.len() / 2).next_power_of_two().max(SMALLEST_CAPACITY);
+        // Rebuilding is much of the cost of filling a table, and a small one wastes little.
+        let spare = if self.len() < SMALL_TABLE { 2 * self.len() } else { self.len() / 2 };
+        let capacity = (self.len() + spare).next_power_of_two().max(SMALLEST_CAPACITY);
         if u32::try_from(capacity).is_err() {
             return Err(Fault::restriction("too many entries for a hashtable", &[]));
         }
         let places = cx.filled_vector(2 * capacity, VACANT)?;
         let chains = Chains(cx.filled_bytevector(Chains::BYTES_PER_PLACE * capacity, 0)?);
         let first_young = self.0.get(FIRST_YOUNG).as_index();
+        let (entries, old_chains) = (self.places().items().as_chunks().0, self.chains());
         let mut used = 0;
-        for place in 0..self.number(USED) {
+        for (place, &[key, value]) in entries[..self.number(USED)].iter().enumerate() {
             if first_young == Some(place) {
                 self.set_number(cx, FIRST_YOUNG, used);
             }
-            if self.key(place) != VACANT {
-                places.set(cx, 2 * used, self.key(place));
-                places.set(cx, 2 * used + 1, self.value(place));
-                chains.link(used, self.chains().hash(place));
+            if key != VACANT {
+                places.set(cx, 2 * used, key);
+                places.set(cx, 2 * used + 1, value);
+                chains.link(used, old_chains.hash(place));
                 used += 1;
             }
         }

@@ -57,12 +57,20 @@ impl Block {
         self.bytes
     }
 
-    /// Page faults cost more than copying does, so memory that will be filled takes huge pages.
     pub fn prefer_huge_pages(&self) {
+        prefer_huge_pages(self.start..self.end());
+    }
+}
+
+/// Page faults cost more than copying does, so memory that will be filled takes huge pages.
+pub fn prefer_huge_pages(addresses: Range<usize>) {
+    let start = addresses.start.next_multiple_of(HUGE_PAGE_BYTES);
+    let bytes = addresses.end.saturating_sub(start) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
+    if bytes > 0 {
+        // SAFETY: the advice changes no content.
         #[cfg(target_os = "linux")]
-        if self.bytes >= HUGE_PAGE_BYTES {
-            // SAFETY: the range is this block's, and the advice changes no content.
-            unsafe { libc::madvise(self.start as *mut _, self.bytes, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(start as *mut _, bytes, libc::MADV_HUGEPAGE);
         }
     }
 }

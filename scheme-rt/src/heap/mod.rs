@@ -14,6 +14,7 @@ mod promote;
 mod root;
 mod verify;
 
+pub(crate) use block::prefer_huge_pages;
 pub use root::Root;
 
 use crate::machine::Settings;
@@ -100,7 +101,8 @@ pub struct Heap {
 impl Heap {
     pub(crate) fn new(settings: &Settings) -> Heap {
         // Between two checks of the heap, each native frame allocates at most once its allowance.
-        let frames = settings.native_stack_bytes / SMALLEST_FRAME_BYTES;
+        let frames =
+            settings.native_stack_bytes.max(settings.deep_stack_bytes) / SMALLEST_FRAME_BYTES;
         let slack = (frames + 1024) * UNCHECKED_BYTES;
         let policy = policy::Policy::new(settings);
         let nursery = Block::new(policy.largest_nursery() + SPILL_BYTES + slack);

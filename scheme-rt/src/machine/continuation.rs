@@ -92,6 +92,13 @@ impl Cx {
         self.request(Request::Capture { receiver })
     }
 
+    /// How many continuations have been captured. While this stays the same, code is sure to
+    /// return only once, and so may mutate what it has built.
+    #[inline(always)]
+    pub fn captures(&self) -> usize {
+        self.captures
+    }
+
     /// Enters the extent of a `dynamic-wind` whose entry thunk has run.
     pub fn wind(&mut self, entry: Word, exit: Word) {
         let Dynamic { winders, handlers, parameters } = self.registers.dynamic;
@@ -109,6 +116,7 @@ impl Cx {
     pub(super) fn current_continuation(&mut self) -> Word {
         let Dynamic { winders, handlers, parameters } = self.registers.dynamic;
         let (frames, run) = (self.registers.continuation, Word::fixnum(self.runs.id as i64));
+        self.captures += 1;
         self.closure(invoke, &[frames, winders, handlers, parameters, run]).word()
     }
 

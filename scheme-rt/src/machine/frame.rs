@@ -1,5 +1,6 @@
 //! Continuation frames on the heap, and the unwinding that makes them.
 
+use super::signals::stack_pointer;
 use super::trampoline::Request;
 use super::{Cx, Fault};
 use crate::value::{Header, Kind, Word, tag};
@@ -77,11 +78,18 @@ pub(super) struct Unwinding {
     first: Word,
     /// The `next` field of the outermost frame saved so far.
     last_link: *mut Word,
+    /// The stack pointer when the innermost frame was saved.
+    pub depth: usize,
 }
 
 impl Default for Unwinding {
     fn default() -> Unwinding {
-        Unwinding { request: Request::Yield, first: Word::NULL, last_link: ptr::null_mut() }
+        Unwinding {
+            request: Request::Yield,
+            first: Word::NULL,
+            last_link: ptr::null_mut(),
+            depth: 0,
+        }
     }
 }
 
@@ -111,7 +119,7 @@ impl Cx {
         if !self.is_discarding() {
             let frame = self.frame(resume, site, Word::NULL, live);
             if self.unwinding.first.is_null() {
-                self.unwinding.first = frame;
+                (self.unwinding.first, self.unwinding.depth) = (frame, stack_pointer());
             } else {
                 // SAFETY: the link is in a frame made since the last collection, so it needs
                 // no barrier.
@@ -142,14 +150,15 @@ impl Cx {
         self.registers.continuation = self.frame(resume, site, self.registers.continuation, live);
     }
 
-    /// Puts the frames that unwinding saved on top of the older ones.
+    /// Puts the frames that unwinding saved on top of the older ones, and returns the innermost.
     #[inline(always)]
-    pub(super) fn link_saved_frames(&mut self) {
+    pub(super) fn link_saved_frames(&mut self) -> Word {
         let first = std::mem::replace(&mut self.unwinding.first, Word::NULL);
         if !first.is_null() {
             // SAFETY: as in `save`.
             unsafe { self.unwinding.last_link.write(self.registers.continuation) };
             self.registers.continuation = first;
         }
+        first
     }
 }

@@ -13,6 +13,7 @@ mod parameter;
 mod raise;
 mod settings;
 mod signals;
+mod stack;
 mod symbols;
 mod trampoline;
 
@@ -23,6 +24,7 @@ pub use frame::{Frame, Resume, Site};
 pub use parameter::Parameter;
 pub use settings::Settings;
 pub use signals::{Interrupter, Machine};
+pub use stack::with_deep_stack;
 pub use symbols::Symbols;
 
 use crate::compiled::Loaded;
@@ -64,6 +66,7 @@ pub struct Cx {
     pub(crate) arguments: Vec<Word>,
     pub(crate) registers: Registers,
     unwinding: frame::Unwinding,
+    captures: usize,
     pub heap: Heap,
     pub symbols: Symbols,
     pub(crate) settings: Settings,
@@ -85,6 +88,7 @@ impl Cx {
             arguments: vec![Word::ZERO; RESERVED_ARGUMENTS],
             registers: Registers { continuation: Word::NULL, dynamic, value: Word::ZERO },
             unwinding: frame::Unwinding::default(),
+            captures: 0,
             heap: Heap::new(&settings),
             symbols: Symbols::default(),
             settings,

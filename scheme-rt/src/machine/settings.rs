@@ -8,6 +8,8 @@ pub struct Settings {
     pub nursery_bytes: usize,
     /// How much native stack Scheme calls use before their frames move to the heap.
     pub native_stack_bytes: usize,
+    /// What that grows to while recursion is deep, which is cheaper than moving the frames.
+    pub deep_stack_bytes: usize,
     /// How deeply Rust and Scheme may call each other.
     pub nested_runs: usize,
     /// Collect often, and verify the heap each time.
@@ -20,6 +22,7 @@ impl Default for Settings {
             heap_bytes: 4 << 30,
             nursery_bytes: 4 << 20,
             native_stack_bytes: 256 << 10,
+            deep_stack_bytes: 0,
             nested_runs: 10_000,
             stress: false,
         }
@@ -41,7 +44,7 @@ impl Settings {
     pub fn from_environment() -> Result<Settings, String> {
         let mut settings = match std::env::var_os("SCM2RS_STRESS") {
             Some(value) if !value.is_empty() && value != "0" => Settings::stress(),
-            _ => Settings { native_stack_bytes: 2 << 20, ..Settings::default() },
+            _ => Settings::default(),
         };
         if let Some(text) = std::env::var_os("SCM2RS_HEAP_LIMIT") {
             settings.heap_bytes = text.to_str().and_then(parse_size).ok_or_else(|| {

@@ -1,13 +1,11 @@
 //! The loop that resumes heap frames and serves requests. Only here does the collector run.
 
 use super::settings::describe_size;
-use super::signals::stack_pointer;
+use super::stack::{STACK_RESERVE, StackBudget};
 use super::{Backtrace, Cx, Fault, FaultKind, Frame, Outcome, Registers, Stop};
 use crate::value::{Procedure, Word};
 use std::mem;
 
-/// Native stack that is kept for primitives and for the frame that crosses the limit.
-const STACK_RESERVE: usize = 128 << 10;
 /// A run that would start with less native stack than twice the reserve gets a new segment.
 const STACK_SEGMENT: usize = 2 << 20;
 /// A heap that overflows with this many frames is blamed on recursion.
@@ -36,7 +34,7 @@ pub(super) enum Request {
 struct Suspended {
     registers: Registers,
     id: u64,
-    stack_limit: usize,
+    stack: StackBudget,
 }
 
 /// The nest of calls to [`Cx::run`].
@@ -47,7 +45,7 @@ pub(super) struct Runs {
     pub id: u64,
     last_id: u64,
     yields: u64,
-    stack_limit: usize,
+    stack: StackBudget,
     /// Whether an uncaught error leaves at once, without running `dynamic-wind` exits.
     pub abandon_on_error: bool,
 }
@@ -89,27 +87,25 @@ impl Cx {
                 format!("calls between Rust and Scheme passed the nesting limit of {limit}");
             return Err(Stop::Limit { message, backtrace: Backtrace::default() });
         }
-        let outer =
-            Suspended { registers: self.registers, id: runs.id, stack_limit: runs.stack_limit };
+        let outer = Suspended { registers: self.registers, id: runs.id, stack: runs.stack };
         runs.suspended.push(outer);
         if !runs.is_outermost() {
             runs.last_id += 1;
             runs.id = runs.last_id;
         }
-        runs.stack_limit =
-            stack_pointer() - self.settings.native_stack_bytes.min(room - STACK_RESERVE);
+        runs.stack = StackBudget::new(&self.settings, room);
         self.registers.continuation = Word::NULL;
         self.registers.dynamic.handlers = Word::NULL;
-        self.arm(self.runs.stack_limit);
+        self.arm(self.runs.stack.limit);
 
         let first = self.call(procedure, arguments);
         let result = self.drive(first);
 
         if let Some(outer) = self.runs.suspended.pop() {
             (self.registers, self.runs.id) = (outer.registers, outer.id);
-            self.runs.stack_limit = outer.stack_limit;
+            self.runs.stack = outer.stack;
             if !self.runs.suspended.is_empty() {
-                self.arm(outer.stack_limit);
+                self.arm(outer.stack.limit);
             }
         }
         result
@@ -166,9 +162,9 @@ impl Cx {
                 // SAFETY: a frame's resume function is the one that it was saved for.
                 value = unsafe { frame.resume()(self, frame, value) };
             }
-            self.link_saved_frames();
+            let innermost = self.link_saved_frames();
             value = match mem::replace(&mut self.unwinding.request, Request::Yield) {
-                Request::Yield => self.serve_yield()?,
+                Request::Yield => self.serve_yield(innermost)?,
                 Request::Capture { receiver } => {
                     let continuation = self.current_continuation();
                     self.call(receiver, &[continuation])
@@ -181,7 +177,11 @@ impl Cx {
         }
     }
 
-    fn serve_yield(&mut self) -> Result<Word, Stop> {
+    #[inline(never)]
+    fn serve_yield(&mut self, innermost: Word) -> Result<Word, Stop> {
+        // This is far too much if the frames went on into another block, but then they were many.
+        let saved_bytes = self.heap.next.wrapping_sub(innermost.bits() as usize);
+        self.runs.stack.after_yield(&self.settings, self.unwinding.depth, saved_bytes);
         self.serve_signals(Word::UNSPECIFIED)?;
         // One frame can be larger than the stress mode's budget, and would yield for ever. So
         // the budget cycles through sizes, which also varies the places that yield.
@@ -189,7 +189,7 @@ impl Cx {
             self.runs.yields += 1;
             let extra =
                 self.settings.native_stack_bytes << self.runs.yields.trailing_zeros().min(8);
-            self.arm(self.runs.stack_limit - extra);
+            self.arm(self.runs.stack.limit - extra);
         }
         Ok(Word::UNSPECIFIED)
     }
@@ -204,7 +204,7 @@ impl Cx {
         if self.take_collection_request() && !unsafe { self.collect(false) } {
             return Err(self.heap_exhausted());
         }
-        self.arm(self.runs.stack_limit);
+        self.arm(self.runs.stack.limit);
         Ok(mem::replace(&mut self.registers.value, Word::ZERO))
     }
 

@@ -8,7 +8,7 @@ pub use report::{describe, describe_raised};
 #[cfg(unix)]
 pub use termination::interrupt_on_ctrl_c;
 
-use crate::machine::{Cx, Machine, Settings, Stop};
+use crate::machine::{Cx, Machine, Settings, Stop, with_deep_stack};
 use crate::port;
 use crate::value::Word;
 use std::cell::RefCell;
@@ -44,12 +44,21 @@ pub fn main(
     arguments: impl IntoIterator<Item = impl Into<OsString>>,
     program: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
 ) -> ExitCode {
-    let mut machine = match Settings::from_environment() {
-        Ok(settings) => Machine::new(settings),
-        Err(message) => return complain(&message),
-    };
+    match Settings::from_environment() {
+        Ok(settings) => with_deep_stack(settings, |settings| {
+            let mut machine = Machine::new(settings);
+            set_command_line(&mut machine, arguments);
+            run_to_exit(machine, program)
+        }),
+        Err(message) => complain(&message),
+    }
+}
+
+fn run_to_exit(
+    mut machine: Machine,
+    program: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
+) -> ExitCode {
     machine.abandon_on_error();
-    set_command_line(&mut machine, arguments);
     #[cfg(unix)]
     termination::interrupt_on_signals(machine.interrupter());
     let result = program(&mut machine);

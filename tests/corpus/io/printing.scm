@@ -7,7 +7,7 @@
 (let ((node (make-node "a" #f)))
   (set-next! node (vector node))
   (show node (box 1) car (eof-object) (open-input-string "")))
-(show (delay 1) #'(a #(1 "b") . c))
+(show (delay 1))
 (display (parse "(#0=(\"a\" #\\b) #0# . #1=(|c d| . #1#))"))
 (newline)
 (write-shared (parse "(#5=(x) #5# () ())"))

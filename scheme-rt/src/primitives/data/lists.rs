@@ -141,7 +141,7 @@ fn append_in_place(cx: &mut Cx, lists: Rest) -> Outcome<Word> {
     })
 }
 
-fn reverse(cx: &mut Cx, list: Word) -> Outcome<Word> {
+pub(super) fn reverse(cx: &mut Cx, list: Word) -> Outcome<Word> {
     append_reverse(cx, list, Word::NULL)
 }
 

@@ -1,6 +1,6 @@
 //! The argument checks and bookkeeping of the procedures that map over lists, vectors and strings.
 
-use super::lists::{Pairs, collect, not_a_list};
+use super::lists::{Pairs, collect, not_a_list, reverse};
 use super::{blame, sequence};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::primitives::{Argument, List, primitives};
@@ -8,6 +8,10 @@ use crate::value::{Pair, Str, Symbol, Vector, Word};
 
 primitives! {
     "%not-a-list" => refuse_list, Raises;
+    "%captures" => captures = |cx: &mut Cx| cx.captures(), Reads;
+    "%captures-if-list" => captures_if_list, Reads;
+    "%reverse-results" => reverse_results, Writes;
+    "%paired-length" => paired_length, Reads;
     "%common-length" => common_length, Reads;
     "%least-length" => least_length, Reads;
     "%cars" => cars = |cx: &mut Cx, lists| each(cx, lists, Pair::car), Reads;
@@ -19,6 +23,34 @@ primitives! {
 
 fn refuse_list(cx: &mut Cx, who: Symbol, value: Word) -> Outcome<Word> {
     Err(blame(cx, who, not_a_list(value)))
+}
+
+fn captures_if_list(cx: &mut Cx, value: Word) -> Option<usize> {
+    value.list_length().map(|_| cx.captures())
+}
+
+/// Reverses a list that has been built since `%captures` gave `captures`. It is done in place,
+/// unless a continuation may hold part of the list.
+fn reverse_results(cx: &mut Cx, results: Word, captures: usize) -> Outcome<Word> {
+    if captures != cx.captures() {
+        return reverse(cx, results);
+    }
+    let (mut done, mut rest) = (Word::NULL, results);
+    while let Some(pair) = rest.as_pair() {
+        rest = pair.cdr();
+        pair.set_cdr(cx, done);
+        done = pair.word();
+    }
+    Ok(done)
+}
+
+/// The length of two proper lists, if it is the same.
+fn paired_length(_: &mut Cx, first: Word, mut second: Word) -> Option<usize> {
+    let (mut pairs, mut length) = (Pairs::of(first), 0);
+    for _ in pairs.by_ref() {
+        (second, length) = (second.as_pair()?.cdr(), length + 1);
+    }
+    (pairs.tail.is_null() && second.is_null()).then_some(length)
 }
 
 /// The length of a circular list.
@@ -69,7 +101,8 @@ fn least_length(cx: &mut Cx, who: Symbol, example: Word, sequences: List) -> Out
     extremes(example, sequences).map(|(least, _)| least).map_err(|fault| blame(cx, who, fault))
 }
 
-fn each(cx: &mut Cx, lists: List, field: fn(Pair) -> Word) -> Outcome<Word> {
+#[inline(always)]
+fn each(cx: &mut Cx, lists: List, field: impl Fn(Pair) -> Word) -> Outcome<Word> {
     if let Some(shortened) = lists.items().find(|list| list.as_pair().is_none()) {
         return Err(Fault::assertion("a list was changed during the walk", &[shortened]).by("map"));
     }

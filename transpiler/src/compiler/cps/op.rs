@@ -156,13 +156,14 @@ inline_operations! {
         IsByte is_byte, IsScalar is_scalar_value, IsInstance is_instance, IsBound is_bound,
         Eq is_eq, Eqv is_eqv, Equal is_equal, Both both, Below is_below, NotAbove is_not_above,
         InVector in_vector, InString in_string, InBytevector in_bytevector,
+        Holds4Bytes holds_4_bytes, Holds8Bytes holds_8_bytes, IsU32 is_u32,
         HasValues has_values, HasValuesOrMore has_values_or_more;
     Value -> ANY:
         Car car, Cdr cdr, Unbox unbox, VectorRef vector_ref, RecordRef record_ref,
         Captured captured, ValueRef value_ref;
     Value -> COUNTER:
         VectorLength vector_length, StringLength object_length, BytevectorRef bytevector_ref,
-        CharToInteger char_to_integer;
+        U32Ref u32_ref, CharToInteger char_to_integer;
     Value -> CHAR: StringRef string_ref, IntegerToChar integer_to_char;
     Value -> FIXNUM:
         SmallAdd small_add, SmallSubtract small_subtract, FixnumAnd fixnum_and, FixnumOr fixnum_or,
@@ -172,8 +173,8 @@ inline_operations! {
         FixnumDiv fixnum_div, FixnumMod fixnum_mod, FixnumShiftLeft fixnum_shift_left,
         FixnumShiftRight fixnum_shift_right;
     Write -> OTHER:
-        StringSet string_set, BytevectorSet bytevector_set, PutCar put_car, PutCdr put_cdr,
-        PutBox put_box, VectorPut vector_put, RecordPut record_put;
+        StringSet string_set, BytevectorSet bytevector_set, U32Set u32_set, PutCar put_car,
+        PutCdr put_cdr, PutBox put_box, VectorPut vector_put, RecordPut record_put;
     Barrier -> OTHER:
         SetCar set_car, SetCdr set_cdr, SetBox set_box, VectorSet vector_set, RecordSet record_set,
         SetCaptured set_captured, MakeRoom make_room;
@@ -183,7 +184,7 @@ inline_operations! {
     AllocateArray -> VECTOR: Vector vector;
     AllocateArray -> RECORD: Record record;
     AllocateArray -> OTHER: Values values;
-    ToFloat -> FLOAT: FixnumToFloat fixnum_to_float;
+    ToFloat -> FLOAT: FixnumToFloat fixnum_to_float, DoubleRef double_ref;
     Float -> FLOAT:
         FloatAdd float_add, FloatSubtract float_subtract, FloatMultiply float_multiply,
         FloatDivide float_divide, FloatNegate float_negate, FloatAbs float_abs, FloatSqrt float_sqrt,

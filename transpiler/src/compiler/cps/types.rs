@@ -89,21 +89,10 @@ impl Type {
             "exp" | "log" | "tan" | "asin" | "acos" | "atan" | "sqrt" | "inexact" => {
                 Type::NUMBER | Type::LIKELY_FLOAT
             }
-            "flexp"
-            | "fllog"
-            | "fltan"
-            | "flasin"
-            | "flacos"
-            | "flatan"
-            | "flexpt"
-            | "flfloor"
-            | "flround"
-            | "fltruncate"
-            | "flceiling"
-            | "flmin"
-            | "flmax"
-            | "real->flonum"
-            | "bytevector-ieee-double-native-ref" => Type::FLOAT,
+            "flexp" | "fllog" | "fltan" | "flasin" | "flacos" | "flatan" | "flexpt" | "flfloor"
+            | "flround" | "fltruncate" | "flceiling" | "flmin" | "flmax" | "real->flonum" => {
+                Type::FLOAT
+            }
             _ => Type::ANY,
         }
     }

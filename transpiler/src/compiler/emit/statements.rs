@@ -57,6 +57,13 @@ impl Body<'_, '_> {
                 return (quote!(rt::#name(cx, &#primitive, #(#args),*)), rep);
             }
             Op::Copy => self.operand(args[0], Rep::Word, before),
+            // It takes any real, so no guard can stand for it.
+            Op::Primitive(primitive) if primitive.name == "bytevector-ieee-double-native-set!" => {
+                let (name, place) =
+                    (self.module.tables.primitive(primitive), self.words(&args[..2], before));
+                let value = self.operand(args[2], Rep::Real, before);
+                quote!(rt::double_set(cx, &#name, [#(#place),*], #value))
+            }
             Op::Primitive(primitive) => {
                 let (name, args) =
                     (self.module.tables.primitive(primitive), self.spread(args, before));

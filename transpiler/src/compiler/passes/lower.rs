@@ -205,6 +205,19 @@ impl Lowering<'_> {
                 self.require(IsByte, &args[2..]);
                 self.store(BytevectorSet, args)
             }
+            ("bytevector-u32-native-ref", _) => {
+                self.require_index(IsBytevector, Holds4Bytes);
+                self.emit(U32Ref, args)
+            }
+            ("bytevector-u32-native-set!", _) => {
+                self.require_index(IsBytevector, Holds4Bytes);
+                self.require(IsU32, &args[2..]);
+                self.store(U32Set, args)
+            }
+            ("bytevector-ieee-double-native-ref", _) => {
+                self.require_index(IsBytevector, Holds8Bytes);
+                self.emit(DoubleRef, args)
+            }
             // Only the expander makes these calls, with an index that the type has.
             ("%record-ref", &[record, _, index, _]) => {
                 self.require(IsInstance, &args[..2]);
