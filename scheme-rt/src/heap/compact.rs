@@ -32,6 +32,8 @@ struct Region {
 struct Marks {
     /// The old space comes first, and the nursery second.
     regions: Vec<Region>,
+    /// The first of those, which holds most objects.
+    first: Region,
     groups: Vec<Group>,
 }
 
@@ -44,13 +46,16 @@ impl Marks {
             group_count += space.used_bytes().div_ceil(GROUP_WORDS * 8) + 1;
             Region { start: space.block.start(), bytes: space.used_bytes(), first_group }
         };
-        let regions = spaces.map(region).collect();
-        Marks { regions, groups: vec![Group::default(); group_count] }
+        let regions: Vec<Region> = spaces.map(region).collect();
+        Marks { first: regions[0], regions, groups: vec![Group::default(); group_count] }
     }
 
     /// The number of the bit for the word at `place`, unless it is in a large or static object.
     #[inline(always)]
     fn bit(&self, place: usize) -> Option<usize> {
+        if place.wrapping_sub(self.first.start) < self.first.bytes {
+            return Some((place - self.first.start) / 8);
+        }
         let region =
             self.regions.iter().find(|region| place.wrapping_sub(region.start) < region.bytes)?;
         Some(region.first_group * GROUP_WORDS + (place - region.start) / 8)
@@ -99,6 +104,7 @@ impl Marks {
         }
     }
 
+    #[inline(always)]
     unsafe fn mark_from(&mut self, roots: &[*mut [Word]], symbols: &mut Symbols) {
         let mut pending: Vec<(usize, usize)> = roots.iter().map(|&run| bounds(run)).collect();
         while let Some((mut cursor, mut end)) = pending.pop() {
@@ -122,10 +128,12 @@ impl Marks {
         }
     }
 
+    #[inline(always)]
     fn live_bytes(&self) -> usize {
         self.groups.iter().map(|group| group.marks.count_ones() as usize * 8).sum()
     }
 
+    #[inline(always)]
     fn plan(&mut self, mut destination: usize) {
         for group in &mut self.groups {
             group.destination = destination;
@@ -140,15 +148,13 @@ impl Marks {
             return value;
         };
         let group = self.groups[bit / GROUP_WORDS];
-        let before = match group.marks {
-            u64::MAX => bit % GROUP_WORDS,
-            marks => (marks & !(u64::MAX << (bit % GROUP_WORDS))).count_ones() as usize,
-        };
+        let before = (group.marks & !(u64::MAX << (bit % GROUP_WORDS))).count_ones() as usize;
         Word((group.destination + before * 8) as u64 | value.0 & tag::MASK)
     }
 
     /// Moves the live words of a space, updating the values among them. `passed` learns how many
     /// bytes at its start are no longer needed.
+    #[inline(always)]
     unsafe fn slide(&self, region: Region, passed: impl Fn(usize)) {
         let groups = &self.groups[region.first_group..][..region.bytes.div_ceil(GROUP_WORDS * 8)];
         let mut raw_end = 0;
@@ -192,6 +198,23 @@ impl Heap {
     /// # Safety
     /// `roots` is complete.
     pub(super) unsafe fn compact(&mut self, roots: &[*mut [Word]], symbols: &mut Symbols) {
+        // The baseline of x86-64 has no instruction that counts bits.
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("popcnt") && is_x86_feature_detected!("bmi2") {
+            #[target_feature(enable = "popcnt,bmi2")]
+            unsafe fn counting_fast(heap: &mut Heap, roots: &[*mut [Word]], symbols: &mut Symbols) {
+                // SAFETY: by the caller's promise.
+                unsafe { heap.mark_and_slide(roots, symbols) }
+            }
+            // SAFETY: the processor has the features.
+            return unsafe { counting_fast(self, roots, symbols) };
+        }
+        // SAFETY: by the caller's promise.
+        unsafe { self.mark_and_slide(roots, symbols) }
+    }
+
+    #[inline(always)]
+    unsafe fn mark_and_slide(&mut self, roots: &[*mut [Word]], symbols: &mut Symbols) {
         self.old_spills.append(&mut self.spills);
         let spills = mem::take(&mut self.old_spills);
         let old = self.old.take();
@@ -226,9 +249,10 @@ impl Heap {
         }
 
         let payload_bytes: usize = self.old_payloads.iter().map(|owned| owned.bytes).sum();
-        self.policy.after_major(moved_bytes + large_bytes + payload_bytes + symbols.sweep());
+        let live_bytes = moved_bytes + large_bytes + payload_bytes + symbols.sweep();
+        self.policy.after_major(live_bytes, old.as_ref().map_or(0, Space::used_bytes), moved_bytes);
         self.old = larger.or(old.map(|old| old.block)).map(|block| {
-            block.release(moved_bytes + self.policy.spare_bytes()..block.bytes());
+            block.release(self.policy.kept_bytes()..block.bytes());
             Space { used_end: start + moved_bytes, block }
         });
         self.pool.shrink_to(self.policy.spare_bytes());

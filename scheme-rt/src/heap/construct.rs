@@ -246,7 +246,7 @@ impl Cx {
     }
 
     /// Both parts are real, and the imaginary one is not an exact zero.
-    #[inline]
+    #[inline(always)]
     pub fn compnum(&mut self, real: Word, imaginary: Word) -> Word {
         self.object(Kind::Compnum, tag::OBJECT, &[], &[real, imaginary])
     }

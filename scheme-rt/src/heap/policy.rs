@@ -16,7 +16,15 @@ pub(super) struct Policy {
     /// The old generation with its large objects and payloads, garbage included.
     pub old_bytes: usize,
     usual_nursery_bytes: usize,
-    major_threshold: usize,
+    /// What the last major collection found alive.
+    live_bytes: usize,
+    /// How much may be added to that before the next.
+    headroom: usize,
+    /// What has been added outside the old space.
+    external_bytes: usize,
+    /// How much of the old space keeps its pages, and how much of that the live data left free.
+    kept_bytes: usize,
+    free_kept_bytes: usize,
     last_promoted: usize,
     majors_in_a_row: u32,
     collections: u64,
@@ -29,7 +37,11 @@ impl Policy {
             nursery_bytes: settings.nursery_bytes.min(FIRST_NURSERY_BYTES),
             old_bytes: 0,
             usual_nursery_bytes: settings.nursery_bytes,
-            major_threshold: SMALLEST_HEADROOM,
+            live_bytes: 0,
+            headroom: SMALLEST_HEADROOM,
+            external_bytes: 0,
+            kept_bytes: 0,
+            free_kept_bytes: 0,
             last_promoted: 0,
             majors_in_a_row: 0,
             collections: 0,
@@ -42,7 +54,12 @@ impl Policy {
     }
 
     pub fn wants_major(&self, external_bytes: usize, heap_limit: usize) -> bool {
-        if self.old_bytes + external_bytes > self.major_threshold.min(heap_limit + heap_limit / 8) {
+        let total = self.old_bytes + external_bytes;
+        // Filling pages that are kept anyway adds nothing to the peak.
+        if total - self.live_bytes > self.headroom.max(self.free_kept_bytes)
+            || self.external_bytes + external_bytes > self.headroom
+            || total > heap_limit.saturating_add(heap_limit / 8)
+        {
             return true;
         }
         if self.stress {
@@ -55,6 +72,7 @@ impl Policy {
 
     pub fn after_minor(&mut self, promoted_bytes: usize, other_bytes: usize) {
         self.old_bytes += promoted_bytes + other_bytes;
+        self.external_bytes += other_bytes;
         self.last_promoted = promoted_bytes;
         self.majors_in_a_row = 0;
         // A small nursery stays in the cache, and a large one gives objects time to die.
@@ -66,9 +84,15 @@ impl Policy {
         self.after_any();
     }
 
-    pub fn after_major(&mut self, live_bytes: usize) {
-        self.old_bytes = live_bytes;
-        self.major_threshold = live_bytes + live_bytes.max(SMALLEST_HEADROOM);
+    /// The old space had `used_bytes`, and now has `moved_bytes` of the `live_bytes`.
+    pub fn after_major(&mut self, live_bytes: usize, used_bytes: usize, moved_bytes: usize) {
+        // A collection that freed little is a sign that the next one would too.
+        let is_growing = live_bytes > self.old_bytes / 8 * 7;
+        self.headroom = (live_bytes << usize::from(is_growing)).max(SMALLEST_HEADROOM);
+        (self.old_bytes, self.live_bytes, self.external_bytes) = (live_bytes, live_bytes, 0);
+        // Work often comes in rounds, so the pages of a past peak are given back slowly.
+        self.kept_bytes = (used_bytes / 4 * 3).max(moved_bytes + self.spare_bytes());
+        self.free_kept_bytes = self.kept_bytes - moved_bytes - self.largest_nursery();
         self.majors_in_a_row += 1;
         self.after_any();
     }
@@ -82,11 +106,15 @@ impl Policy {
     /// How large the old space must be to hold this much and what comes until the next major
     /// collection.
     pub fn old_space_for(&self, live_bytes: usize) -> usize {
-        2 * live_bytes + SMALLEST_HEADROOM + 2 * self.largest_nursery()
+        3 * live_bytes + SMALLEST_HEADROOM + 2 * self.largest_nursery()
     }
 
     /// How much memory will be wanted before the next major collection.
     pub fn spare_bytes(&self) -> usize {
-        self.major_threshold - self.old_bytes + self.largest_nursery()
+        self.headroom + self.largest_nursery()
+    }
+
+    pub fn kept_bytes(&self) -> usize {
+        self.kept_bytes
     }
 }
