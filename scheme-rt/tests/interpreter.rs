@@ -140,3 +140,8 @@ fn a_small_native_stack_is_enough() {
     let thread = std::thread::Builder::new().stack_size(512 << 10);
     thread.spawn(|| check(Settings::default(), source, "20000")).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_syntax_object_prints_with_its_place() {
+    check(Settings::default(), "#'(a #(1 \"b\") . c)", "#<syntax test.scm:1:3 (a #(1 \"b\") . c)>");
+}

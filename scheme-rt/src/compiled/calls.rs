@@ -38,6 +38,20 @@ pub unsafe fn call_cc(cx: &mut Cx, receiver: Word) -> Word {
 }
 
 #[inline(always)]
+pub unsafe fn call_with_escape(cx: &mut Cx, receiver: Word) -> Word {
+    cx.call_with_escape(Procedure(receiver))
+}
+
+/// For a resume function, which has no native frame below it to unwind.
+#[inline(never)]
+pub unsafe fn call_cc_now(cx: &mut Cx, receiver: Word) -> Word {
+    match receiver.as_procedure() {
+        Some(_) => cx.call_with_continuation(receiver),
+        None => call_cc(cx, receiver),
+    }
+}
+
+#[inline(always)]
 pub unsafe fn argument(cx: &Cx, index: usize) -> Word {
     *cx.arguments.as_ptr().add(index)
 }

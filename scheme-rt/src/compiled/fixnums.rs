@@ -3,6 +3,7 @@
 
 use super::calls::primitive;
 use crate::machine::Cx;
+use crate::number;
 use crate::primitives::Primitive;
 use crate::value::{Word, tag};
 
@@ -76,12 +77,12 @@ pub(super) unsafe fn slow2(cx: &mut Cx, callee: &'static Primitive, a: Word, b: 
 
 /// Slow paths that try flonums first, for float code that the transpiler did not recognise.
 macro_rules! flonums_first {
-    ($($name:ident(|$cx:pat_param, $a:ident, $b:ident| $value:expr);)+) => {$(
+    ($($name:ident($relation:tt);)+) => {$(
         #[cold]
         #[inline(never)]
         unsafe fn $name(cx: &mut Cx, callee: &'static Primitive, a: Word, b: Word) -> Word {
-            match (a.as_unboxed_flonum(), b.as_unboxed_flonum(), &mut *cx) {
-                (Some($a), Some($b), $cx) => $value,
+            match (a.as_unboxed_flonum(), b.as_unboxed_flonum()) {
+                (Some(x), Some(y)) => Word::boolean(x $relation y),
                 _ => primitive(cx, callee, a, b, Word::ZERO, 2),
             }
         }
@@ -89,15 +90,32 @@ macro_rules! flonums_first {
 }
 
 flonums_first! {
-    slow_add(|cx, a, b| cx.flonum(a + b));
-    slow_subtract(|cx, a, b| cx.flonum(a - b));
-    slow_multiply(|cx, a, b| cx.flonum(a * b));
-    slow_divide(|cx, a, b| cx.flonum(a / b));
-    slow_less(|_, a, b| Word::boolean(a < b));
-    slow_at_most(|_, a, b| Word::boolean(a <= b));
-    slow_greater(|_, a, b| Word::boolean(a > b));
-    slow_at_least(|_, a, b| Word::boolean(a >= b));
-    slow_equal(|_, a, b| Word::boolean(a == b));
+    slow_less(<);
+    slow_at_most(<=);
+    slow_greater(>);
+    slow_at_least(>=);
+    slow_equal(==);
+}
+
+/// The same for the four operations, which then go straight to the tower.
+macro_rules! four_operations {
+    ($($name:ident $operation:ident $operator:tt;)+) => {$(
+        #[cold]
+        #[inline(never)]
+        pub(super) fn $name(cx: &mut Cx, callee: &'static Primitive, a: Word, b: Word) -> Word {
+            if let (Some(x), Some(y)) = (a.as_unboxed_flonum(), b.as_unboxed_flonum()) {
+                return cx.flonum(x $operator y);
+            }
+            number::$operation(cx, a, b).unwrap_or_else(|fault| callee.fail(cx, fault))
+        }
+    )+};
+}
+
+four_operations! {
+    slow_add add +;
+    slow_subtract subtract -;
+    slow_multiply multiply *;
+    slow_divide divide /;
 }
 
 macro_rules! generic {

@@ -1,6 +1,6 @@
 //! Arithmetic on unboxed floats, and on values that are expected to be floats.
 
-use super::fixnums::{fixnum_add, fixnum_multiply, fixnum_subtract, slow1, slow2};
+use super::fixnums::{fixnum_add, fixnum_multiply, fixnum_subtract, slow1};
 use crate::machine::Cx;
 use crate::primitives::Primitive;
 use crate::value::{Word, tag};
@@ -135,11 +135,22 @@ unsafe fn slow_real1(cx: &mut Cx, callee: &'static Primitive, a: Real) -> Real {
     Real::returned(slow1(cx, callee, a))
 }
 
-#[cold]
-#[inline(never)]
-unsafe fn slow_real2(cx: &mut Cx, callee: &'static Primitive, a: Real, b: Real) -> Real {
-    let (a, b) = (a.to_word(cx), b.to_word(cx));
-    Real::returned(slow2(cx, callee, a, b))
+macro_rules! slow_on_two_reals {
+    ($($name:ident $on_words:ident;)+) => {$(
+        #[cold]
+        #[inline(never)]
+        unsafe fn $name(cx: &mut Cx, callee: &'static Primitive, a: Real, b: Real) -> Real {
+            let (a, b) = (a.to_word(cx), b.to_word(cx));
+            Real::returned(super::fixnums::$on_words(cx, callee, a, b))
+        }
+    )+};
+}
+
+slow_on_two_reals! {
+    slow_real2 slow2;
+    slow_real_add slow_add;
+    slow_real_subtract slow_subtract;
+    slow_real_multiply slow_multiply;
 }
 
 /// An operation's result on floats, and where they are likely enough, on fixnums.
@@ -194,9 +205,9 @@ fn never2(_: Word, _: Word) -> Option<Real> {
 }
 
 on_reals! {
-    real_add(a, b) slow_real2 Some(a + b), exact_add;
-    real_subtract(a, b) slow_real2 Some(a - b), exact_subtract;
-    real_multiply(a, b) slow_real2 Some(a * b), exact_multiply;
+    real_add(a, b) slow_real_add Some(a + b), exact_add;
+    real_subtract(a, b) slow_real_subtract Some(a - b), exact_subtract;
+    real_multiply(a, b) slow_real_multiply Some(a * b), exact_multiply;
     real_divide(a, b) slow_real2 Some(a / b), never2;
     real_negate(a) slow_real1 Some(-a), never1;
     real_abs(a) slow_real1 Some(a.abs()), never1;

@@ -5,7 +5,7 @@
 
 use super::trampoline::Request;
 use super::{Arguments, Cx, Dynamic, Fault, Frame, Site, Stop};
-use crate::value::{Procedure, Word};
+use crate::value::{Procedure, Word, tag};
 
 struct Captured {
     frames: Word,
@@ -27,6 +27,9 @@ impl Captured {
     }
 }
 
+/// Stands for the frames of a continuation until unwinding saves them.
+const ON_THE_STACK: Word = Word::FALSE;
+
 const ENTRY_THUNK: usize = 0;
 const EXIT_THUNK: usize = 1;
 const HANDLERS: usize = 2;
@@ -47,13 +50,22 @@ fn outer(winders: Word) -> Word {
 }
 
 unsafe fn invoke(cx: &mut Cx, this: Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
-    let value = if count == 1 {
-        a0
-    } else {
-        let values = Arguments { first: [a0, a1, a2], count }.all(cx);
-        cx.values(values)
-    };
-    let run = Captured::of(this).run;
+    let Captured { dynamic, run, .. } = Captured::of(this);
+    if count == 1 && run == cx.runs.id && dynamic.winders == cx.registers.dynamic.winders {
+        return cx.request(Request::Throw { continuation: this, value: a0 });
+    }
+    invoke_slowly(cx, this, a0, a1, a2, count)
+}
+
+#[inline(never)]
+fn invoke_slowly(cx: &mut Cx, this: Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
+    let values = Arguments { first: [a0, a1, a2], count }.all(cx);
+    let value = cx.values(values);
+    let Captured { frames, dynamic, run } = Captured::of(this);
+    if frames == ON_THE_STACK && dynamic.winders != cx.registers.dynamic.winders {
+        // The exit thunks run from the trampoline, and getting there saves the frames.
+        return cx.on_trampoline(move |cx| Ok(cx.throw(this, value)));
+    }
     if run != cx.runs.id && !cx.runs.encloses(run) {
         let message = "attempt to re-enter a call from Rust that has already returned";
         return cx.fail(Fault::assertion(message, &[]));
@@ -92,6 +104,36 @@ impl Cx {
         self.request(Request::Capture { receiver })
     }
 
+    /// The same where no native frame needs saving, as in a resume function.
+    #[inline(always)]
+    pub fn call_with_continuation(&mut self, receiver: Word) -> Word {
+        self.captures += 1;
+        let continuation = self.continuation(self.registers.continuation);
+        self.call_prepared(receiver, [continuation.word(), Word::ZERO, Word::ZERO], 1)
+    }
+
+    /// `call/cc` for a receiver whose continuation is not used after it has returned. Nothing
+    /// unwinds for it, and invoking it only returns as far as here.
+    #[inline(never)]
+    pub fn call_with_escape(&mut self, receiver: Procedure) -> Word {
+        let escape = self.continuation(ON_THE_STACK);
+        let result =
+            self.call_prepared(receiver.word(), [escape.word(), Word::ZERO, Word::ZERO], 1);
+        if result != Word::UNWIND {
+            return result;
+        }
+        match self.unwinding.request {
+            Request::Throw { continuation, value } if continuation.word() == escape.word() => {
+                self.request(Request::Yield);
+                self.registers.dynamic = Captured::of(escape).dynamic;
+                value
+            }
+            Request::Throw { .. } => Word::UNWIND,
+            // The frames come first in a continuation.
+            _ => self.await_frames(escape.word().slot(tag::PROCEDURE, 2)),
+        }
+    }
+
     /// How many continuations have been captured. While this stays the same, code is sure to
     /// return only once, and so may mutate what it has built.
     #[inline(always)]
@@ -113,11 +155,15 @@ impl Cx {
     }
 
     #[inline(always)]
-    pub(super) fn current_continuation(&mut self) -> Word {
-        let Dynamic { winders, handlers, parameters } = self.registers.dynamic;
-        let (frames, run) = (self.registers.continuation, Word::fixnum(self.runs.id as i64));
-        self.captures += 1;
-        self.closure(invoke, &[frames, winders, handlers, parameters, run]).word()
+    fn continuation(&mut self, frames: Word) -> Procedure {
+        let dynamic = &self.registers.dynamic;
+        // These were just stored one at a time, so a wider load would wait for the stores to land.
+        let [winders, handlers, parameters] =
+            [&dynamic.winders, &dynamic.handlers, &dynamic.parameters]
+                // SAFETY: each is a reference.
+                .map(|word| unsafe { std::ptr::read_volatile(word) });
+        let run = Word::fixnum(self.runs.id as i64);
+        self.closure(invoke, &[frames, winders, handlers, parameters, run])
     }
 
     #[inline(always)]
@@ -129,7 +175,8 @@ impl Cx {
     #[inline(always)]
     pub(super) fn throw(&mut self, continuation: Procedure, value: Word) -> Word {
         let captured = Captured::of(continuation);
-        if captured.run != self.runs.id
+        if captured.frames == ON_THE_STACK
+            || captured.run != self.runs.id
             || captured.dynamic.winders != self.registers.dynamic.winders
         {
             return self.throw_far(continuation, value);
@@ -141,6 +188,10 @@ impl Cx {
     #[inline(never)]
     fn throw_far(&mut self, continuation: Procedure, value: Word) -> Word {
         let captured = Captured::of(continuation);
+        if captured.frames == ON_THE_STACK {
+            return self
+                .fail(Fault::assertion("attempt to escape from a call that has returned", &[]));
+        }
         if captured.run != self.runs.id {
             let (continuation, value) = (self.root(continuation.word()), self.root(value));
             return self.leave_run(Stop::Escape { continuation, value });

@@ -78,6 +78,8 @@ pub(super) struct Unwinding {
     first: Word,
     /// The `next` field of the outermost frame saved so far.
     last_link: *mut Word,
+    /// Slots that want the frames outside some native frame, and the links that will lead to those.
+    awaiting: Vec<[*mut Word; 2]>,
     /// The stack pointer when the innermost frame was saved.
     pub depth: usize,
 }
@@ -88,6 +90,7 @@ impl Default for Unwinding {
             request: Request::Yield,
             first: Word::NULL,
             last_link: ptr::null_mut(),
+            awaiting: Vec::new(),
             depth: 0,
         }
     }
@@ -150,6 +153,24 @@ impl Cx {
         self.registers.continuation = self.frame(resume, site, self.registers.continuation, live);
     }
 
+    /// Carries on unwinding, and fills `slot` with the frames that are saved from here outward.
+    /// It is in an object made since the last collection, so it needs no barrier.
+    #[cold]
+    pub(super) fn await_frames(&mut self, slot: *mut Word) -> Word {
+        let link =
+            if self.unwinding.first.is_null() { ptr::null_mut() } else { self.unwinding.last_link };
+        self.unwinding.awaiting.push([slot, link]);
+        Word::UNWIND
+    }
+
+    #[cold]
+    fn deliver_frames(&mut self) {
+        for [slot, link] in self.unwinding.awaiting.drain(..) {
+            // SAFETY: no collection has run since `await_frames` noted these.
+            unsafe { slot.write(link.as_ref().copied().unwrap_or(self.registers.continuation)) };
+        }
+    }
+
     /// Puts the frames that unwinding saved on top of the older ones, and returns the innermost.
     #[inline(always)]
     pub(super) fn link_saved_frames(&mut self) -> Word {
@@ -158,6 +179,9 @@ impl Cx {
             // SAFETY: as in `save`.
             unsafe { self.unwinding.last_link.write(self.registers.continuation) };
             self.registers.continuation = first;
+        }
+        if !self.unwinding.awaiting.is_empty() {
+            self.deliver_frames();
         }
         first
     }

@@ -146,7 +146,7 @@ impl Cx {
 
     #[inline(always)]
     pub(super) fn request(&mut self, request: Request) -> Word {
-        // The trampoline took the last request, so there is nothing to drop.
+        // The trampoline has taken any request that owns something, so there is nothing to drop.
         mem::forget(mem::replace(&mut self.unwinding.request, request));
         Word::UNWIND
     }
@@ -163,21 +163,33 @@ impl Cx {
                 value = unsafe { frame.resume()(self, frame, value) };
             }
             let innermost = self.link_saved_frames();
-            value = match mem::replace(&mut self.unwinding.request, Request::Yield) {
-                Request::Yield => self.serve_yield(innermost)?,
+            // Two tests are better predicted than one jump through a table.
+            value = match self.unwinding.request {
                 Request::Capture { receiver } => {
-                    let continuation = self.current_continuation();
-                    self.call(receiver, &[continuation])
+                    self.request(Request::Yield);
+                    self.call_with_continuation(receiver)
                 }
-                Request::Throw { continuation, value } => self.throw(continuation, value),
-                Request::Fail(fault) => self.serve_fault(fault)?,
-                Request::Task(task) => task(self).unwrap_or_else(|fault| self.fail(fault)),
-                Request::Finish(stop) => return Err(*stop),
+                Request::Throw { continuation, value } => {
+                    self.request(Request::Yield);
+                    self.throw(continuation, value)
+                }
+                _ => self.serve_request(innermost)?,
             };
         }
     }
 
     #[inline(never)]
+    fn serve_request(&mut self, innermost: Word) -> Result<Word, Stop> {
+        match mem::replace(&mut self.unwinding.request, Request::Yield) {
+            Request::Fail(fault) => self.serve_fault(fault),
+            Request::Task(task) => Ok(task(self).unwrap_or_else(|fault| self.fail(fault))),
+            Request::Finish(stop) => Err(*stop),
+            Request::Yield | Request::Capture { .. } | Request::Throw { .. } => {
+                self.serve_yield(innermost)
+            }
+        }
+    }
+
     fn serve_yield(&mut self, innermost: Word) -> Result<Word, Stop> {
         // This is far too much if the frames went on into another block, but then they were many.
         let saved_bytes = self.heap.next.wrapping_sub(innermost.bits() as usize);

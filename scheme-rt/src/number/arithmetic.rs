@@ -50,20 +50,14 @@ impl Operator {
     /// Machine numbers are tried first.
     #[inline(always)]
     fn words(self, cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
-        if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
+        if let (Some(z), Some(w)) = (Complex::of(a), Complex::of(b)) {
+            return Ok(self.complexes(z, w).store(cx));
+        } else if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
             if let Some(result) = self.fixnums(m, n).and_then(Word::checked_fixnum) {
                 return Ok(result);
             }
         } else if let (Some(x), Some(y)) = (machine_real(a), machine_real(b)) {
             return Ok(cx.flonum(self.flonums(x, y)));
-        } else if let Some(z) = Complex::of(a) {
-            if let Some(w) = Complex::of(b) {
-                return Ok(self.complexes(z, w).store(cx));
-            } else if let Some(y) = machine_real(b) {
-                return Ok(self.complex_and_real(z, y).store(cx));
-            }
-        } else if let (Some(x), Some(w)) = (machine_real(a), Complex::of(b)) {
-            return Ok(self.real_and_complex(x, w).store(cx));
         }
         self.other_words(cx, a, b)
     }
@@ -85,6 +79,12 @@ impl Operator {
                 Operator::Divide if b == Word::ZERO => return Err(division_by_zero(&[a, b])),
                 Operator::Divide => {}
             }
+        }
+        if let (Some(z), Some(y)) = (Complex::of(a), machine_real(b)) {
+            return Ok(self.complex_and_real(z, y).store(cx));
+        }
+        if let (Some(x), Some(w)) = (machine_real(a), Complex::of(b)) {
+            return Ok(self.real_and_complex(x, w).store(cx));
         }
         if let (Some(p), Some(q)) = (short_fraction(a), short_fraction(b))
             && let Some(result) = self.short_fractions(cx, p, q)

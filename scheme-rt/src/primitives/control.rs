@@ -8,6 +8,7 @@ primitives! {
     "procedure?" => is_procedure, Pure;
     "apply" => apply, Calls;
     "call-with-current-continuation" => call_cc, Calls;
+    "%call-with-escape" => call_with_escape = Cx::call_with_escape, Calls;
     "values" => values, Reads;
     "%apply-values" => apply_values, Calls;
     "raise" => raise, Raises;

@@ -2,6 +2,7 @@
 (import (rnrs))
 
 (define (show . items) (write items) (newline))
+(define (count-up from to) (if (= from to) '() (cons from (count-up (+ from 1) to))))
 
 ;; Calls `producer` with a procedure that marks a place, then goes back there with each value.
 (define (replaying values producer)
@@ -34,13 +35,37 @@
              #f)))
 (show (first-even '(1 2)) (first-even '(1 3)) (procedure? kept))
 
+;; Escapes that only go down the stack, with the frames left there or moved meanwhile.
+(define (walk visit tree)
+  (cond ((pair? tree) (walk visit (car tree)) (walk visit (cdr tree)))
+        ((not (null? tree)) (visit tree))))
+(define (search tree on-the-way)
+  (list 'found (call/cc (lambda (return)
+                          (walk (lambda (x) (on-the-way x) (when (> x 2) (return x))) tree)
+                          'nothing))))
+(show (search '(1 (2 (3)) 4) values) (search '(1) values) (search '((1 5)) (lambda (x) (count-up 0 20000))))
+(show (replaying '(a b) (lambda (mark) (search '(1 (3) 4) mark))))
+(define (descend n k) (if (zero? n) (k 1 2) (+ 1 (call/cc (lambda (unused) (descend (- n 1) k))))))
+(show (call-with-values (lambda () (call/cc (lambda (k) (descend 30000 k)))) list))
+(define trail '())
+(define (note! x) (lambda () (set! trail (cons x trail))))
+(show (call/cc (lambda (k) (dynamic-wind (note! 'in) (lambda () (walk k '(left))) (note! 'out)))) trail)
+(show (guard (c (#t (list 'outer c)))
+        (raise (call/cc (lambda (k) (with-exception-handler list (lambda () (walk k '(escaped)))))))))
+(define (tail-loop n) (call/cc (lambda (k) (if (zero? n) (walk k '(done)) (tail-loop (- n 1))))))
+(show (tail-loop 50000))
+
+;; One that outlives its call, inside a closure that a helper returns.
+(define (wrap k) (lambda () (lambda (x) (k x))))
+(show (let ((result (call/cc (lambda (k) ((wrap k))))))
+        (if (procedure? result) (result 'second-time) result)))
+
 ;; Mutual tail calls, with more arguments than registers.
 (define (ping n a b c d e f g) (if (zero? n) (list a g) (pong (- n 1) b c d e f g a)))
 (define (pong n a b c d e f g) (if (zero? n) (list g a) (ping (- n 1) b c d e f g a)))
 (show (ping 10001 1 2 3 4 5 6 7) (pong 10000 1 2 3 4 5 6 7))
 
 ;; Recursion that outgrows the usual native stack, and allocates on the way back.
-(define (count-up from to) (if (= from to) '() (cons from (count-up (+ from 1) to))))
 (show (fold-left + 0 (count-up 0 20000)))
 
 ;; The forms for two lists.

@@ -166,7 +166,10 @@ fn simplify(cx: &mut Cx, program: &mut Program) {
         });
     }
     run("contification", program, &mut passes::contify);
-    run("unboxing", program, &mut passes::unbox);
+    run("unboxing", program, &mut |program| {
+        passes::mark_downward_continuations(program);
+        passes::unbox(program);
+    });
     run("peeling", program, &mut passes::peel_base_cases);
     run("specialisation", program, &mut passes::specialise);
     passes::tidy(program);

@@ -3,11 +3,13 @@
 use super::control::Shape;
 use super::operands::Body;
 use super::tables::number;
-use crate::compiler::cps::{Atom, Call, Cause, Failure, FunId, Label, NOWHERE, Poll, Rep, atoms};
+use crate::compiler::cps::{
+    Atom, Call, Cause, Failure, FunId, Label, NOWHERE, Poll, Rep, Role, atoms,
+};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use scheme_rt::machine::RESERVED_ARGUMENTS;
-use scheme_rt::primitives::control::table::call_cc;
+use scheme_rt::primitives::control::table::{call_cc, call_with_escape};
 
 /// The runtime has `save` and `retry` functions for up to this many values.
 const IN_REGISTERS: usize = 3;
@@ -64,10 +66,14 @@ impl Body<'_, '_> {
             return quote!(#name(cx, #(#args),*));
         }
         if let (Atom::Primitive(primitive), &[receiver]) = (call.callee, &call.args[..])
-            && primitive == &call_cc
+            && [&call_cc, &call_with_escape].contains(&primitive)
         {
             let receiver = self.operand(receiver, Rep::Word, before);
-            return quote!(rt::call_cc(cx, #receiver));
+            return match self.function.role {
+                _ if primitive != &call_cc => quote!(rt::call_with_escape(cx, #receiver)),
+                Role::Resume => quote!(rt::call_cc_now(cx, #receiver)),
+                _ => quote!(rt::call_cc(cx, #receiver)),
+            };
         }
         let callee = self.operand(call.callee, Rep::Word, before);
         let args = self.spread(&call.args, before);

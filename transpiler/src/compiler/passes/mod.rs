@@ -3,6 +3,7 @@
 mod arithmetic;
 mod closures;
 mod contify;
+mod downward;
 mod escapes;
 mod floats;
 mod fold;
@@ -22,6 +23,7 @@ mod unbox;
 
 pub use closures::convert_closures;
 pub use contify::contify;
+pub use downward::mark_downward_continuations;
 pub use escapes::localise_escapes;
 pub use fold::fold;
 pub use frames::make_resume_functions;
