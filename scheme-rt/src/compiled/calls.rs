@@ -1,6 +1,6 @@
 //! Calling, unwinding and failing. The cold paths are out of line, to keep generated code small.
 
-use crate::machine::{Arguments, Cx, Fault, Frame, Resume, Site};
+use crate::machine::{Arguments, CONTINUATION_WORDS, Cx, Fault, Frame, Resume, Site};
 use crate::primitives::{Primitive, control};
 use crate::value::{Procedure, Word};
 use std::mem::transmute;
@@ -42,12 +42,12 @@ pub unsafe fn call_with_escape(cx: &mut Cx, receiver: Word) -> Word {
     cx.call_with_escape(Procedure(receiver))
 }
 
-/// For a resume function, which has no native frame below it to unwind.
+/// For code that the trampoline has just entered, which has no native frame below it to unwind.
 #[inline(never)]
 pub unsafe fn call_cc_now(cx: &mut Cx, receiver: Word) -> Word {
     match receiver.as_procedure() {
-        Some(_) => cx.call_with_continuation(receiver),
-        None => call_cc(cx, receiver),
+        Some(_) if cx.has_room(CONTINUATION_WORDS) => cx.call_with_continuation(receiver),
+        _ => call_cc(cx, receiver),
     }
 }
 
@@ -88,12 +88,32 @@ macro_rules! small_frames {
         #[cold]
         #[inline(never)]
         pub fn $save(cx: &mut Cx, resume: Resume, site: Site, $($value: Word),*) -> Word {
-            cx.save(resume, site, &[$($value),*])
+            #[cold]
+            #[inline(never)]
+            fn slowly(cx: &mut Cx, resume: Resume, site: Site, $($value: Word),*) -> Word {
+                save(cx, resume, site, &[$($value),*])
+            }
+            let live = [$($value),*];
+            if cx.has_room(Frame::words(live.len())) {
+                cx.save(resume, site, &live)
+            } else {
+                slowly(cx, resume, site, $($value),*)
+            }
         }
 
         #[inline(never)]
         pub fn $push(cx: &mut Cx, resume: Resume, site: Site, $($value: Word),*) {
-            cx.push(resume, site, &[$($value),*]);
+            #[cold]
+            #[inline(never)]
+            fn slowly(cx: &mut Cx, resume: Resume, site: Site, $($value: Word),*) {
+                push(cx, resume, site, &[$($value),*]);
+            }
+            let live = [$($value),*];
+            if cx.has_room(Frame::words(live.len())) {
+                cx.push(resume, site, &live);
+            } else {
+                slowly(cx, resume, site, $($value),*);
+            }
         }
     )+};
 }

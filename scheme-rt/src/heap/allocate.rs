@@ -13,11 +13,18 @@ impl Cx {
     /// Takes `words` words, which the caller must initialise.
     #[inline(always)]
     pub(crate) fn allocate(&mut self, words: usize) -> *mut Word {
-        if self.heap.next + words * 8 > self.heap.checked_end {
+        if !self.has_room(words) {
             self.find_room(words * 8);
         }
         // SAFETY: the room was just checked.
         unsafe { self.allocate_unchecked(words) }
+    }
+
+    /// Whether [`Cx::allocate`] would take its fast path. A short function that tests this first,
+    /// and otherwise leaves by a tail call, needs no native frame.
+    #[inline(always)]
+    pub(crate) fn has_room(&self, words: usize) -> bool {
+        self.heap.next + words * 8 <= self.heap.checked_end
     }
 
     /// # Safety

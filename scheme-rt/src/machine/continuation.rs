@@ -16,9 +16,9 @@ struct Captured {
 impl Captured {
     #[inline(always)]
     fn of(continuation: Procedure) -> Captured {
-        let &[frames, winders, handlers, parameters, run] = continuation.items() else {
-            unreachable!("a continuation captures five words")
-        };
+        // SAFETY: only `Cx::continuation` makes the closures that come here.
+        let [frames, winders, handlers, parameters, run] =
+            unsafe { continuation.word().slot(tag::PROCEDURE, 2).cast::<[Word; 5]>().read() };
         Captured {
             frames,
             dynamic: Dynamic { winders, handlers, parameters },
@@ -27,6 +27,8 @@ impl Captured {
     }
 }
 
+/// With its header and its entry.
+pub(crate) const CONTINUATION_WORDS: usize = 7;
 /// Stands for the frames of a continuation until unwinding saves them.
 const ON_THE_STACK: Word = Word::FALSE;
 
@@ -50,11 +52,18 @@ fn outer(winders: Word) -> Word {
 }
 
 unsafe fn invoke(cx: &mut Cx, this: Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
-    let Captured { dynamic, run, .. } = Captured::of(this);
-    if count == 1 && run == cx.runs.id && dynamic.winders == cx.registers.dynamic.winders {
+    let captured = Captured::of(this);
+    if count != 1
+        || captured.run != cx.runs.id
+        || captured.dynamic.winders != cx.registers.dynamic.winders
+    {
+        return invoke_slowly(cx, this, a0, a1, a2, count);
+    }
+    if captured.frames == ON_THE_STACK {
         return cx.request(Request::Throw { continuation: this, value: a0 });
     }
-    invoke_slowly(cx, this, a0, a1, a2, count)
+    cx.install(captured);
+    cx.request(Request::Return(a0))
 }
 
 #[inline(never)]
@@ -116,6 +125,9 @@ impl Cx {
     /// unwinds for it, and invoking it only returns as far as here.
     #[inline(never)]
     pub fn call_with_escape(&mut self, receiver: Procedure) -> Word {
+        if !self.has_room(CONTINUATION_WORDS) {
+            return self.capture(receiver.word());
+        }
         let escape = self.continuation(ON_THE_STACK);
         let result =
             self.call_prepared(receiver.word(), [escape.word(), Word::ZERO, Word::ZERO], 1);
@@ -128,7 +140,7 @@ impl Cx {
                 self.registers.dynamic = Captured::of(escape).dynamic;
                 value
             }
-            Request::Throw { .. } => Word::UNWIND,
+            _ if self.is_discarding() => Word::UNWIND,
             // The frames come first in a continuation.
             _ => self.await_frames(escape.word().slot(tag::PROCEDURE, 2)),
         }
@@ -172,21 +184,7 @@ impl Cx {
         self.registers.dynamic = captured.dynamic;
     }
 
-    #[inline(always)]
     pub(super) fn throw(&mut self, continuation: Procedure, value: Word) -> Word {
-        let captured = Captured::of(continuation);
-        if captured.frames == ON_THE_STACK
-            || captured.run != self.runs.id
-            || captured.dynamic.winders != self.registers.dynamic.winders
-        {
-            return self.throw_far(continuation, value);
-        }
-        self.install(captured);
-        value
-    }
-
-    #[inline(never)]
-    fn throw_far(&mut self, continuation: Procedure, value: Word) -> Word {
         let captured = Captured::of(continuation);
         if captured.frames == ON_THE_STACK {
             return self

@@ -28,6 +28,10 @@ pub struct Frame(pub(crate) Word);
 const FIXED_WORDS: usize = 3;
 
 impl Frame {
+    pub(crate) const fn words(live_count: usize) -> usize {
+        FIXED_WORDS + live_count
+    }
+
     #[inline(always)]
     pub(super) fn of(continuation: Word) -> Option<Frame> {
         if continuation.is_null() { None } else { Some(Frame(continuation)) }
@@ -143,7 +147,7 @@ impl Cx {
     /// Whether the native frames are being abandoned, so that saving them can be skipped.
     #[inline(always)]
     pub fn is_discarding(&self) -> bool {
-        matches!(self.unwinding.request, Request::Throw { .. })
+        matches!(self.unwinding.request, Request::Return(_) | Request::Throw { .. })
     }
 
     /// Adds a frame to the continuation. Only for code with no native Scheme frame below it, such

@@ -19,6 +19,7 @@ mod trampoline;
 
 pub use backtrace::{Backtrace, SiteTable, TraceEntry};
 pub use call::{Arguments, Entry, RESERVED_ARGUMENTS, StaticProcedure};
+pub(crate) use continuation::CONTINUATION_WORDS;
 pub use fault::{Fault, FaultKind, Outcome, Problem, Stop};
 pub use frame::{Frame, Resume, Site};
 pub use parameter::Parameter;

@@ -20,6 +20,9 @@ pub(super) enum Request {
     Capture {
         receiver: Word,
     },
+    /// To give a value to the continuation in the registers, which has just been put there.
+    Return(Word),
+    /// To give it to one that `dynamic-wind` thunks, a Rust frame or its own native frames guard.
     Throw {
         continuation: Procedure,
         value: Word,
@@ -169,9 +172,9 @@ impl Cx {
                     self.request(Request::Yield);
                     self.call_with_continuation(receiver)
                 }
-                Request::Throw { continuation, value } => {
+                Request::Return(value) => {
                     self.request(Request::Yield);
-                    self.throw(continuation, value)
+                    value
                 }
                 _ => self.serve_request(innermost)?,
             };
@@ -184,7 +187,8 @@ impl Cx {
             Request::Fail(fault) => self.serve_fault(fault),
             Request::Task(task) => Ok(task(self).unwrap_or_else(|fault| self.fail(fault))),
             Request::Finish(stop) => Err(*stop),
-            Request::Yield | Request::Capture { .. } | Request::Throw { .. } => {
+            Request::Throw { continuation, value } => Ok(self.throw(continuation, value)),
+            Request::Yield | Request::Capture { .. } | Request::Return(_) => {
                 self.serve_yield(innermost)
             }
         }

@@ -24,7 +24,7 @@ pub use types::Type;
 pub use verify::verify;
 
 use scheme_rt::ast::Constant;
-use scheme_rt::primitives::Primitive;
+use scheme_rt::primitives::{Primitive, control};
 use scheme_rt::source::Position;
 use scheme_rt::value::Word;
 use std::rc::Rc;
@@ -149,6 +149,10 @@ pub struct Call {
 impl Call {
     pub fn new(callee: Atom, args: Vec<Atom>, next: Option<Label>, site: SiteId) -> Call {
         Call { callee, args, known: None, is_checked: false, next, saved: None, site }
+    }
+
+    pub fn is_call_cc(&self) -> bool {
+        self.callee == Atom::Primitive(&control::table::call_cc) && self.args.len() == 1
     }
 
     /// A tail call to a function that a pass has made.

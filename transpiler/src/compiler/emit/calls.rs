@@ -71,7 +71,7 @@ impl Body<'_, '_> {
             let receiver = self.operand(receiver, Rep::Word, before);
             return match self.function.role {
                 _ if primitive != &call_cc => quote!(rt::call_with_escape(cx, #receiver)),
-                Role::Resume => quote!(rt::call_cc_now(cx, #receiver)),
+                Role::Resume | Role::Loop => quote!(rt::call_cc_now(cx, #receiver)),
                 _ => quote!(rt::call_cc(cx, #receiver)),
             };
         }

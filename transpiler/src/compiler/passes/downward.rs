@@ -5,7 +5,7 @@ use crate::compiler::cps::{Atom, Call, Census, Exit, FunId, Inline, Op, Program,
 use scheme_rt::primitives::control::table;
 
 pub fn mark_downward_continuations(program: &mut Program) {
-    if !program.functions.iter().flat_map(|function| function.calls()).any(is_call_cc) {
+    if !program.functions.iter().flat_map(|function| function.calls()).any(Call::is_call_cc) {
         return;
     }
     let census = Census::of(program);
@@ -19,16 +19,12 @@ pub fn mark_downward_continuations(program: &mut Program) {
         .collect();
     for cont in program.functions.iter_mut().flat_map(|function| function.conts.iter_mut()) {
         if let Exit::Call(call) = &mut cont.exit
-            && is_call_cc(call)
+            && call.is_call_cc()
             && census.function(call.args[0]).is_some_and(|receiver| is_downward[receiver])
         {
             call.callee = Atom::Primitive(&table::call_with_escape);
         }
     }
-}
-
-fn is_call_cc(call: &Call) -> bool {
-    call.callee == Atom::Primitive(&table::call_cc) && call.args.len() == 1
 }
 
 /// The variables whose values may be used after the call that bound them has returned. What a
@@ -72,7 +68,7 @@ fn outliving(program: &Program, census: &Census) -> Table<Var, bool> {
                 Exit::Call(Call { known: Some(callee), args, .. }) => {
                     (args, program.functions[*callee].params())
                 }
-                Exit::Call(call) if !is_call_cc(call) => {
+                Exit::Call(call) if !call.is_call_cc() => {
                     found.extend(call.args.iter().filter_map(|arg| arg.var()));
                     continue;
                 }

@@ -178,9 +178,12 @@ impl Layout<'_> {
             let all = live.iter().chain(params).copied().collect();
             return std::iter::once(Cont::new(all, self.enter(head, &atoms(params)))).collect();
         }
-        let members = members
-            .iter()
-            .map(|&(label, native)| (label, self.form(program, original, label, native)));
+        // A capture would unwind the native form at once, and the heap form needs no unwinding.
+        let captures =
+            |label: Label| matches!(&original[label].exit, Exit::Call(call) if call.is_call_cc());
+        let members = members.iter().map(|&(label, native)| {
+            (label, self.form(program, original, label, native && !captures(label)))
+        });
         let members = members.collect();
         extract(program, original, members, live, |target, args| self.enter(target, args))
     }
