@@ -13,12 +13,15 @@ pub struct SourceFile {
     /// Whether this is a file of the standard libraries, whose positions users do not see.
     pub is_standard: bool,
     line_starts: OnceCell<Vec<u32>>,
+    /// The offsets of the bytes that continue a character, so that a long line need not be counted.
+    trailing_bytes: OnceCell<Vec<u32>>,
 }
 
 impl SourceFile {
     pub fn new(name: &str, text: impl Into<Rc<str>>, is_standard: bool) -> Rc<SourceFile> {
         let (name, text) = (name.into(), text.into());
-        Rc::new(SourceFile { name, text, is_standard, line_starts: OnceCell::new() })
+        let (line_starts, trailing_bytes) = Default::default();
+        Rc::new(SourceFile { name, text, is_standard, line_starts, trailing_bytes })
     }
 
     pub fn position(&self, offset: u32) -> Position {
@@ -27,8 +30,12 @@ impl SourceFile {
             std::iter::once(0).chain(after_newlines).collect()
         });
         let line = starts.partition_point(|&start| start <= offset);
-        let before = self.text.get(starts[line - 1] as usize..offset as usize).unwrap_or("");
-        let column = before.chars().count() as u32 + 1;
+        let trailing = self.trailing_bytes.get_or_init(|| {
+            let offsets = 0..self.text.len() as u32;
+            offsets.filter(|&offset| !self.text.is_char_boundary(offset as usize)).collect()
+        });
+        let characters_before = |end: u32| end - trailing.partition_point(|&at| at < end) as u32;
+        let column = characters_before(offset) - characters_before(starts[line - 1]) + 1;
         Position { file: self.name.clone(), line: line as u32, column }
     }
 }

@@ -12,7 +12,7 @@ use super::top::TopKind;
 use super::walk;
 use crate::ast::{Expr, ExprKind};
 use crate::diagnostic::Diagnostic;
-use crate::machine::Stop;
+use crate::machine::{Backtrace, Cx, Stop, Watchdog};
 use crate::primitives::syntax::objects::VariableTransformer;
 use crate::primitives::syntax::templates::table::{fill, fill_output};
 use crate::source::Span;
@@ -131,7 +131,7 @@ impl Expander<'_> {
         forms.extend(borrowed.iter().map(|&i| mem::replace(&mut script[i], self.unspecified())));
         forms.extend(code);
         let result = self.link(forms, &needs, true).map(|program| {
-            let value = interpreter::run(self.cx, &program);
+            let value = self.within_time_limit(|cx| interpreter::run(cx, &program));
             for (&index, form) in borrowed.iter().zip(program.forms.into_iter().skip(first)) {
                 script[index] = form;
             }
@@ -139,6 +139,30 @@ impl Expander<'_> {
         });
         self.now.forms = script;
         result
+    }
+
+    /// No count of steps can stop a transformer that loops.
+    fn within_time_limit(
+        &mut self,
+        run: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
+    ) -> Result<Word, Stop> {
+        let limit = self.options.limits.transformer_time();
+        let watchdog = self.state.watchdog.take();
+        let watchdog = watchdog.unwrap_or_else(|| Watchdog::new(limit, self.cx.interrupter()));
+        watchdog.start();
+        let (result, passed_limit) = (run(self.cx), watchdog.passed_limit());
+        watchdog.finish();
+        self.state.watchdog.set(Some(watchdog));
+        match (result, passed_limit) {
+            (Err(Stop::Interrupted), Some(limit)) => {
+                let message = format!(
+                    "it ran for more than {} s, a limit that grows with SCM2RS_MACRO_LIMIT",
+                    limit.as_secs()
+                );
+                Err(Stop::Limit { message, backtrace: Backtrace::default() })
+            }
+            (result, _) => result,
+        }
     }
 
     /// Binds the keywords of `let-syntax` or `letrec-syntax`. Returns their scope and the body.
@@ -197,7 +221,7 @@ impl Expander<'_> {
             {
                 let input = form.wrap(self.cx);
                 let outer = self.hygiene.use_scope.replace(scope.clone());
-                let result = self.cx.run(procedure.get(), &[input]);
+                let result = self.within_time_limit(|cx| cx.run(procedure.get(), &[input]));
                 self.hygiene.use_scope.replace(outer);
                 let output = result.map_err(|stop| self.stopped(stop, form, Some(definition)))?;
                 match output.as_values() {

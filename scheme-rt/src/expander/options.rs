@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::time::Duration;
 
 /// The expander's only way to files.
 pub trait Loader {
@@ -62,6 +63,13 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// How long one call of a procedural transformer may run. It grows with `macro_steps`.
+    pub fn transformer_time(&self) -> Duration {
+        const MICROSECONDS_PER_STEP: u64 = 5;
+        Duration::from_micros((self.macro_steps as u64).saturating_mul(MICROSECONDS_PER_STEP))
+            .max(Duration::from_secs(1))
+    }
+
     /// The defaults, or `SCM2RS_NESTING_LIMIT` and `SCM2RS_MACRO_LIMIT` where they are numbers.
     fn from_environment() -> Limits {
         let read = |name| std::env::var(name).ok()?.trim().parse().ok();

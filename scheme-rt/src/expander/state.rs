@@ -10,7 +10,7 @@ use super::syntax::{Hygiene, Key, Syntax};
 use super::top::{Definition, Top, TopKind};
 use crate::ast::{Expr, Global};
 use crate::diagnostic::Diagnostic;
-use crate::machine::Cx;
+use crate::machine::{Cx, Watchdog};
 use crate::source::{SourceFile, Span};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -55,6 +55,8 @@ pub struct State {
     /// The latest environments, by their import sets, as `eval` in a loop often makes one anew.
     pub environments: RefCell<Vec<(String, Scope)>>,
     pub warnings: RefCell<Vec<Diagnostic>>,
+    /// Made when a transformer first runs, and absent while one does.
+    pub watchdog: Cell<Option<Watchdog>>,
     tops: RefCell<Vec<Weak<Top>>>,
 }
 

@@ -7,7 +7,8 @@ use super::block::Block;
 use super::collect::{address, bounds, extent, scan, start_of};
 use super::{Heap, Space};
 use crate::machine::Symbols;
-use crate::value::{Header, Word, tag};
+use crate::value::{Header, Kind, Word, tag};
+use std::cell::Cell;
 use std::{mem, ptr};
 
 const GROUP_WORDS: usize = 64;
@@ -29,11 +30,21 @@ struct Region {
     first_group: usize,
 }
 
+impl Region {
+    #[inline(always)]
+    fn holds(self, place: usize) -> bool {
+        place.wrapping_sub(self.start) < self.bytes
+    }
+}
+
 struct Marks {
     /// The old space comes first, and the nursery second.
     regions: Vec<Region>,
     /// The first of those, which holds most objects.
     first: Region,
+    by_address: Vec<Region>,
+    /// The latest that was looked up there.
+    recent: Cell<Region>,
     groups: Vec<Group>,
 }
 
@@ -47,17 +58,24 @@ impl Marks {
             Region { start: space.block.start(), bytes: space.used_bytes(), first_group }
         };
         let regions: Vec<Region> = spaces.map(region).collect();
-        Marks { first: regions[0], regions, groups: vec![Group::default(); group_count] }
+        let mut by_address = regions.clone();
+        by_address.sort_unstable_by_key(|region| region.start);
+        let (first, recent) = (regions[0], Cell::new(regions[0]));
+        Marks { first, by_address, recent, regions, groups: vec![Group::default(); group_count] }
     }
 
     /// The number of the bit for the word at `place`, unless it is in a large or static object.
     #[inline(always)]
     fn bit(&self, place: usize) -> Option<usize> {
-        if place.wrapping_sub(self.first.start) < self.first.bytes {
+        if self.first.holds(place) {
             return Some((place - self.first.start) / 8);
         }
-        let region =
-            self.regions.iter().find(|region| place.wrapping_sub(region.start) < region.bytes)?;
+        if !self.recent.get().holds(place) {
+            let after = self.by_address.partition_point(|region| region.start <= place);
+            let region = self.by_address[after.checked_sub(1)?];
+            self.recent.set(region.holds(place).then_some(region)?);
+        }
+        let region = self.recent.get();
         Some(region.first_group * GROUP_WORDS + (place - region.start) / 8)
     }
 
@@ -118,11 +136,22 @@ impl Marks {
                 } else if value.is_pointer()
                     && let Some(slots) = unsafe { self.mark(value) }
                 {
-                    // Following the last slot at once takes no stack for a list.
+                    // A chain takes no stack if what follows its link needs no visit.
+                    // SAFETY: as above.
+                    while cursor < end
+                        && needs_no_visit(unsafe { address::<Word>(cursor).read() }, value)
+                    {
+                        cursor += 8;
+                    }
                     if cursor < end {
                         pending.push((cursor, end));
                     }
                     (cursor, end) = slots;
+                    // The link comes first in a frame, so it waits for the other slots.
+                    if value.is_object(Kind::Frame) && cursor + 8 < end {
+                        pending.push((cursor, cursor + 8));
+                        cursor += 8;
+                    }
                 }
             }
         }
@@ -192,6 +221,11 @@ impl Marks {
         };
         is_live.then(|| self.forward(object))
     }
+}
+
+#[inline(always)]
+fn needs_no_visit(value: Word, just_marked: Word) -> bool {
+    value == just_marked || !(value.is_pointer() || value.as_symbol().is_some())
 }
 
 impl Heap {

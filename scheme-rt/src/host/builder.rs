@@ -65,7 +65,7 @@ impl ContextBuilder {
         self
     }
 
-    /// Sets the most live data, waiting calls and captured output included. The default is 4 GiB.
+    /// Sets the most live data, waiting calls and captured output included. The default is 2 GiB.
     ///
     /// ```
     /// # use scheme_rt::{Context, ErrorKind};

@@ -29,7 +29,6 @@ pub use convert::{
 pub use error::{Error, ErrorKind, Position, Result};
 pub use function::Function;
 pub use interrupt::InterruptHandle;
-pub(crate) use interrupt::Watchdog;
 pub use object::Object;
 pub use procedure::Procedure;
 pub use scope::Scope;

@@ -6,8 +6,9 @@
 
 use super::deferred::Discarded;
 use super::transfer::Stops;
-use super::{Error, ErrorKind, Result, Value, Watchdog};
+use super::{Error, ErrorKind, Result, Value};
 use crate::ast::Constant;
+use crate::machine::Watchdog;
 use crate::machine::{Cx, Interrupter, Machine, Settings, Stop};
 use crate::port::Ports;
 use crate::value::Word;

@@ -16,6 +16,7 @@ mod signals;
 mod stack;
 mod symbols;
 mod trampoline;
+mod watchdog;
 
 pub use backtrace::{Backtrace, SiteTable, TraceEntry};
 pub use call::{Arguments, Entry, RESERVED_ARGUMENTS, StaticProcedure};
@@ -27,6 +28,7 @@ pub use settings::Settings;
 pub use signals::{Interrupter, Machine};
 pub use stack::with_deep_stack;
 pub use symbols::Symbols;
+pub(crate) use watchdog::Watchdog;
 
 use crate::compiled::Loaded;
 use crate::heap::{Heap, Root};

@@ -19,7 +19,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Settings {
         Settings {
-            heap_bytes: 4 << 30,
+            heap_bytes: 2 << 30,
             nursery_bytes: 4 << 20,
             native_stack_bytes: 256 << 10,
             deep_stack_bytes: 0,

@@ -5,7 +5,7 @@ use crate::machine::{Cx, Fault, Outcome};
 /// The most bits that an operation may produce.
 ///
 /// One bignum operation cannot be interrupted, so the bound is far below what memory could hold:
-/// under the default heap limit it allows 40 million digits, which take seconds to compute.
+/// under the default heap limit it allows 20 million digits, which take seconds to compute.
 #[derive(Clone, Copy)]
 pub struct SizeLimit(u64);
 

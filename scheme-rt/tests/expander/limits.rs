@@ -68,6 +68,12 @@ fn endless_macros_are_refused_where_they_are() {
 }
 
 #[test]
+fn a_transformer_that_loops_is_refused_where_it_is_used() {
+    let errors = outcome("(define-syntax m (lambda (x) (let loop () (loop))))\n(m)");
+    assert!(errors.starts_with("2:1: error") && errors.contains("more than 1 s"), "{errors}");
+}
+
+#[test]
 fn absurd_nesting_is_refused() {
     let errors = outcome(&"(".repeat(1_000_000));
     assert!(errors.starts_with("1:6001: error: this is nested more than 6000 deep"), "{errors}");

@@ -14,7 +14,7 @@ pub fn build(build: &Build) -> Result<(), Errors> {
     let output = build.output.clone().unwrap_or_else(|| default_output(file));
     check_output(&output, &translation.files_read())?;
 
-    let source = translation.compile()?.source();
+    let source = translation.compile()?.unformatted();
     let executable = native::executable(file, &source, build.optimisation.opt_level, reporting)?;
     install(&executable, &output)
         .map_err(|error| vec![failure(format!("cannot write `{}`: {error}", output.display()))])

@@ -28,7 +28,8 @@ pub fn interpreted(run: &Run) -> ExitCode {
 /// Returns only if the program could not be started.
 pub fn compiled(run: &Run) -> Result<Infallible, Errors> {
     let file = Path::new(&run.command_line[0]);
-    let source = Translation::of_program(file, &run.source, run.reporting)?.compile()?.source();
+    let source =
+        Translation::of_program(file, &run.source, run.reporting)?.compile()?.unformatted();
     let executable = native::executable(file, &source, run.optimisation.opt_level, run.reporting)?;
 
     let mut program = Command::new(&executable);

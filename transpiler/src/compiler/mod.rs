@@ -69,6 +69,11 @@ impl Output {
         self.0.clone()
     }
 
+    /// The source as rustc needs it, which takes a fraction of the time that formatting does.
+    pub fn unformatted(self) -> String {
+        stacker::grow(FORMATTING_STACK, || self.0.to_string())
+    }
+
     /// The formatted source.
     pub fn source(&self) -> String {
         format(self.tokens())
@@ -136,6 +141,7 @@ fn run_until(
         return Ok(program);
     }
     passes::convert_closures(&mut program);
+    passes::pack_variables(&mut program);
     passes::split_large_functions(&mut program);
     verify(&program, "closure conversion", true);
     if stage == Stage::Closed {
