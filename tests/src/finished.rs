@@ -39,7 +39,6 @@ impl Finish for Command {
         let share = |file: &File| file.try_clone().expect("a spare descriptor");
         self.stdin(stdin).stdout(share(&stdout)).stderr(share(&stderr));
 
-        #[expect(clippy::zombie_processes, reason = "try_wait4 reaps it")]
         let mut child = self.spawn().unwrap_or_else(|error| panic!("{self:?}: {error}"));
         let start = Instant::now();
         let end = loop {

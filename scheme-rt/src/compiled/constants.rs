@@ -203,7 +203,7 @@ mod tests {
         let roots =
             decode_constants(&mut target, &encode_constants(&source, &[ring, Word::fixnum(-1)]));
         assert_eq!(roots[1], Word::fixnum(-1));
-        let text = crate::printer::write_string(&mut target, roots[0]);
+        let text = crate::printer::write_string(&target, roots[0]);
         assert_eq!(text, "#0=(#(-8873554201597605810476922437632/3 1.0e300 \"λ\" x) . #0#)");
     }
 }

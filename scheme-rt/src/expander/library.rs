@@ -98,12 +98,11 @@ impl Expander<'_> {
         let declaration = self.state.declarations.borrow().get(&name.text).cloned();
         let library = self.state.libraries.borrow().get(&name.text).cloned();
         self.declare_library(form, false)?;
-        self.declared_library(&name, form).map(drop).map_err(|reported| {
+        self.declared_library(&name, form).map(drop).inspect_err(|_| {
             let mut declarations = self.state.declarations.borrow_mut();
             declarations.remove(&name.text);
             declarations.extend(declaration.map(|old| (name.text.clone(), old)));
             self.state.libraries.borrow_mut().extend(library.map(|old| (name.text.clone(), old)));
-            reported
         })
     }
 
