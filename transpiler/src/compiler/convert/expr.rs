@@ -203,7 +203,11 @@ impl Converter<'_> {
             return self.call_atoms(Atom::Primitive(apply), vec![callee, list], span, context);
         }
         let args = operands.iter().map(|operand| self.value(operand)).collect();
-        let callee = self.value(operator);
+        let callee = match &operator.kind {
+            // The interpreter's one instruction for this has the position of the call.
+            ExprKind::Global(global) => self.read_global(global, span),
+            _ => self.value(operator),
+        };
         self.call_atoms(callee, args, span, context)
     }
 

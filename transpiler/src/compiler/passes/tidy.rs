@@ -5,7 +5,7 @@
 //! two calls one body.
 
 use crate::compiler::cps::{
-    Atom, Census, Exit, Function, Graph, Id, Label, Program, Table, Var, atoms,
+    Atom, Census, Exit, Function, Graph, Id, Label, Program, Role, Table, Var, atoms,
 };
 use std::mem;
 
@@ -57,9 +57,11 @@ fn skip_empty(function: &mut Function, uses: &Table<Var, u32>) {
             },
             Exit::Branch(test, labels) => Exit::Branch(*test, labels.map(forwarded)),
             Exit::Call(call) => {
-                let next = call.next.map(forwarded).filter(|&next| {
-                    !matches!(bare_exit(next), Some((params, Exit::Return(value))) if *value == Atom::Var(params[0]))
-                });
+                let only_returns = |next| matches!(bare_exit(next), Some((params, Exit::Return(value))) if *value == Atom::Var(params[0]));
+                // The top level keeps its frame, so that every backtrace ends in it.
+                let keeps_frame = function.role == Role::TopLevel;
+                let next =
+                    call.next.map(forwarded).filter(|&next| keeps_frame || !only_returns(next));
                 if let Exit::Call(call) = &mut function.conts[label].exit {
                     call.next = next;
                 }
