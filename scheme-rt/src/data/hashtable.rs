@@ -125,15 +125,16 @@ impl Hashtable {
     /// Fails if the table cannot hold such a key.
     #[inline(always)]
     pub fn get(self, cx: &mut Cx, key: Word) -> Outcome<Option<Word>> {
-        let (_, place) = self.locate(cx, key)?;
-        Ok(place.map(|place| self.value(place)))
+        let (_, Some(place)) = self.locate(cx, key)? else { return Ok(None) };
+        self.set_number(cx, RECENT, place);
+        Ok(Some(self.value(place)))
     }
 
     #[inline(always)]
     pub fn insert(self, cx: &mut Cx, key: Word, value: Word) -> Outcome<()> {
         let recent = self.number(RECENT);
-        let by_content = matches!(self.equivalence(), Equivalence::Equal | Equivalence::String);
-        if by_content && equal(self.key(recent), key) {
+        let by_content = || matches!(self.equivalence(), Equivalence::Equal | Equivalence::String);
+        if self.key(recent) == key || (by_content() && equal(self.key(recent), key)) {
             return self.put(cx, Some(recent), key, value, 0);
         }
         let (hash, place) = self.locate(cx, key)?;
@@ -253,9 +254,7 @@ impl Hashtable {
                 ));
             }
         };
-        let place = self.chains().with_hash(hash).find(|&place| same(self.key(place), key));
-        self.set_number(cx, RECENT, place.unwrap_or(0));
-        Ok((hash, place))
+        Ok((hash, self.chains().with_hash(hash).find(|&place| same(self.key(place), key))))
     }
 
     #[inline(always)]

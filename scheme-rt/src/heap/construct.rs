@@ -259,7 +259,8 @@ impl Cx {
         let bytes = bytes + size_of::<Payload<T>>() + size_of::<Owned>();
         self.heap.young_payloads.push(Owned { owner, bytes, _payload: payload });
         self.count_external(bytes);
-        if self.heap.young_payloads.len() >= YOUNG_PAYLOAD_LIMIT {
+        // A collection visits every root, so it must not come more often than that repays.
+        if self.heap.young_payloads.len() >= YOUNG_PAYLOAD_LIMIT + self.heap.roots.len() {
             self.request_collection();
         }
         Native(owner, PhantomData)
