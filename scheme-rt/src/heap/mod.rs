@@ -9,6 +9,7 @@ mod block;
 mod collect;
 mod compact;
 mod construct;
+mod marks;
 mod policy;
 mod promote;
 mod root;

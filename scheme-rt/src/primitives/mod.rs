@@ -1,7 +1,7 @@
 //! The one table of primitives: procedures written in Rust, which both engines call.
 //!
 //! A primitive is an ordinary function of the context and typed arguments, listed once in its
-//! file's [`primitives!`] table. Names that start with `%` serve the standard libraries' Scheme
+//! file's `primitives!` table. Names that start with `%` serve the standard libraries' Scheme
 //! source, and a prefix such as `r7rs:` tells apart two bindings that the reports name alike.
 
 mod convert;
