@@ -142,6 +142,12 @@ generic! {
     decrement(a) slow1 fixnum_subtract(a, ONE);
     negate(a) slow1 fixnum_subtract(Word::ZERO, a);
     abs(a) slow1 unless_overflow((a.0 as i64).overflowing_abs());
+    square(a) slow1 fixnum_multiply(a, a);
+    second_power(a, two) slow2 fixnum_multiply(a, a);
+    floor(a) slow1 Some(a);
+    ceiling(a) slow1 Some(a);
+    truncate(a) slow1 Some(a);
+    round(a) slow1 Some(a);
     min(a, b) slow2 Some(fixnum_min(a, b));
     max(a, b) slow2 Some(fixnum_max(a, b));
     quotient(a, b) slow2 fixnum_quotient(a, b);

@@ -1,6 +1,6 @@
 //! Arithmetic on unboxed floats, and on values that are expected to be floats.
 
-use super::fixnums::{fixnum_add, fixnum_multiply, fixnum_subtract, slow1};
+use super::fixnums::{fixnum_add, fixnum_max, fixnum_min, fixnum_multiply, fixnum_subtract, slow1};
 use crate::machine::Cx;
 use crate::primitives::Primitive;
 use crate::value::{Word, tag};
@@ -175,18 +175,23 @@ macro_rules! on_reals {
 }
 
 macro_rules! exactly {
-    ($($name:ident $operation:ident;)+) => {$(
+    ($($name:ident($($arg:ident),+) $result:expr;)+) => {$(
         #[inline(always)]
-        fn $name(a: Word, b: Word) -> Option<Real> {
-            $operation(a, b).map(Real::other)
+        fn $name($($arg: Word),+) -> Option<Real> {
+            $result.map(Real::other)
         }
     )+};
 }
 
 exactly! {
-    exact_add fixnum_add;
-    exact_subtract fixnum_subtract;
-    exact_multiply fixnum_multiply;
+    exact_add(a, b) fixnum_add(a, b);
+    exact_subtract(a, b) fixnum_subtract(a, b);
+    exact_multiply(a, b) fixnum_multiply(a, b);
+    exact_square(a) fixnum_multiply(a, a);
+    exact_second_power(a, _two) fixnum_multiply(a, a);
+    exact_min(a, b) Some(fixnum_min(a, b));
+    exact_max(a, b) Some(fixnum_max(a, b));
+    unchanged(a) Some(a);
 }
 
 #[inline(always)]
@@ -214,6 +219,14 @@ on_reals! {
     real_sqrt(a) slow_real1 if a >= 0.0 { Some(a.sqrt()) } else { None }, never1;
     real_sin(a) slow_real1 Some(a.sin()), never1;
     real_cos(a) slow_real1 Some(a.cos()), never1;
+    real_square(a) slow_real1 Some(a * a), exact_square;
+    real_second_power(a, two) slow_real2 (two == 2.0).then_some(a * a), exact_second_power;
+    real_floor(a) slow_real1 Some(a.floor()), unchanged;
+    real_ceiling(a) slow_real1 Some(a.ceil()), unchanged;
+    real_truncate(a) slow_real1 Some(a.trunc()), unchanged;
+    real_round(a) slow_real1 Some(a.round_ties_even()), unchanged;
+    real_min(a, b) slow_real2 Some(if b < a || b.is_nan() { b } else { a }), exact_min;
+    real_max(a, b) slow_real2 Some(if b > a || b.is_nan() { b } else { a }), exact_max;
     real_inexact(a) slow_real1 Some(a), converted;
 }
 

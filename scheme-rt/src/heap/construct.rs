@@ -195,10 +195,18 @@ impl Cx {
         Word::checked_fixnum(n).unwrap_or_else(|| self.wide_integer(n.into()))
     }
 
+    #[inline]
     pub fn wide_integer(&mut self, n: i128) -> Word {
-        let magnitude = n.unsigned_abs();
-        let digits = [magnitude as u64, (magnitude >> 64) as u64];
-        self.bignum(n < 0, 2, |places| places.copy_from_slice(&digits))
+        if let Some(fixnum) = i64::try_from(n).ok().and_then(Word::checked_fixnum) {
+            return fixnum;
+        }
+        let (low, high) = (n.unsigned_abs() as u64, (n.unsigned_abs() >> 64) as u64);
+        let sign = if n < 0 { Header::NEGATIVE } else { 0 };
+        let header = Header::new(Kind::Bignum, if high == 0 { 1 } else { 2 }).0 | sign;
+        let start = self.allocate(3);
+        // SAFETY: three words were allocated, and a scan reads a spare zero as a fixnum.
+        unsafe { start.cast::<[u64; 3]>().write([header, low, high]) };
+        Word::from_address(start, tag::OBJECT)
     }
 
     pub fn big_integer(&mut self, n: BigInt) -> Word {

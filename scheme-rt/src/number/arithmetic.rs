@@ -52,9 +52,9 @@ impl Operator {
     fn words(self, cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
         if let (Some(z), Some(w)) = (Complex::of(a), Complex::of(b)) {
             return Ok(self.complexes(z, w).store(cx));
-        } else if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
-            if let Some(result) = self.fixnums(m, n).and_then(Word::checked_fixnum) {
-                return Ok(result);
+        } else if let (Some(m), Some(n)) = (a.as_wide_integer(), b.as_wide_integer()) {
+            if let Some(result) = self.wide_integers(m, n) {
+                return Ok(cx.wide_integer(result));
             }
         } else if let (Some(x), Some(y)) = (machine_real(a), machine_real(b)) {
             return Ok(cx.flonum(self.flonums(x, y)));
@@ -122,14 +122,18 @@ impl Operator {
         })
     }
 
-    /// `None` if the result is not an `i64`.
+    /// `None` unless the result is an integer that is quick to find.
     #[inline(always)]
-    fn fixnums(self, m: i64, n: i64) -> Option<i64> {
+    fn wide_integers(self, m: i128, n: i128) -> Option<i128> {
+        let narrow = || i64::try_from(m).ok().zip(i64::try_from(n).ok());
         match self {
-            Operator::Add => Some(m + n),
-            Operator::Subtract => Some(m - n),
-            Operator::Multiply => m.checked_mul(n),
-            Operator::Divide => (m.checked_rem(n)? == 0).then(|| m / n),
+            Operator::Add => m.checked_add(n),
+            Operator::Subtract => m.checked_sub(n),
+            Operator::Multiply => narrow().map(|(m, n)| i128::from(m) * i128::from(n)),
+            Operator::Divide => {
+                let (m, n) = narrow()?;
+                (m.checked_rem(n)? == 0).then(|| (m / n).into())
+            }
         }
     }
 

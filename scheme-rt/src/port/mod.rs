@@ -20,6 +20,7 @@ pub use transcoder::{Codec, EolStyle, ErrorMode, Named, Transcoder};
 pub use trouble::{Attempt, Trouble, file_fault};
 
 use input::Input;
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::io;
 use std::rc::Rc;
@@ -27,6 +28,8 @@ use transcoder::Coder;
 
 /// How much a port reads or writes at a time.
 const BLOCK_BYTES: usize = 64 << 10;
+
+const FIRST_STRING_BYTES: usize = 56;
 
 type SharedPort = Rc<RefCell<Port>>;
 type Failures = Rc<RefCell<Vec<String>>>;
@@ -67,7 +70,7 @@ pub struct Port {
     pub input_side: Side,
     pub output_side: Side,
     pub buffer_mode: BufferMode,
-    pub name: Rc<str>,
+    pub name: Cow<'static, str>,
     /// Whether the device's latest output left a line unfinished.
     is_mid_line: bool,
     /// A port that is flushed before this one uses its device.
@@ -79,7 +82,7 @@ pub struct Port {
 impl Port {
     /// A port with a transcoder is textual. A device of characters takes [`Transcoder::NATIVE`].
     pub fn new(
-        name: &str,
+        name: impl Into<Cow<'static, str>>,
         device: Device,
         direction: Direction,
         transcoder: Option<Transcoder>,
@@ -100,6 +103,14 @@ impl Port {
             tied: None,
             failures: None,
         }
+    }
+
+    /// Many of these take only a few characters, so the fast path is open from the start.
+    pub fn string_output() -> Port {
+        let device = Device::Chars(Memory::default());
+        let mut port = Port::new("string", device, Direction::Output, Some(Transcoder::NATIVE));
+        (port.output, port.text_limit) = (Vec::with_capacity(FIRST_STRING_BYTES), BLOCK_BYTES);
+        port
     }
 
     pub fn is_textual(&self) -> bool {
@@ -126,7 +137,7 @@ impl Port {
     /// Closes this binary port, and hands its device and buffers to a new textual one.
     pub fn transcode(&mut self, transcoder: Transcoder) -> Port {
         let closed = |side| if side == Side::Open { Side::Closed } else { side };
-        let mut old = Port::new(&self.name, Device::Closed, Direction::Both, None);
+        let mut old = Port::new(self.name.clone(), Device::Closed, Direction::Both, None);
         (old.input_side, old.output_side) = (closed(self.input_side), closed(self.output_side));
         let mut new = std::mem::replace(self, old);
         (new.coder, new.byte_limit) = (Some(Coder::new(transcoder)), 0);

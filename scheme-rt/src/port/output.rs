@@ -1,6 +1,8 @@
 //! The output side of a port. Callers check that it is open and of the right type.
 
 use super::{Attempt, BLOCK_BYTES, BufferMode, Device, Port, Side, Trouble};
+use crate::machine::Cx;
+use crate::value::Str;
 use std::io;
 
 #[inline]
@@ -118,6 +120,17 @@ impl Port {
             Device::View(port) => port.borrow_mut().flush(),
             _ => Ok(()),
         }
+    }
+
+    /// All that a string port has been given, if none of it has left the buffer yet.
+    pub fn buffered_string(&mut self, cx: &mut Cx, resets: bool) -> Option<Str> {
+        let is_all = matches!(&self.device, Device::Chars(memory) if memory.items.is_empty());
+        if !is_all || self.output_side == Side::Absent {
+            return None;
+        }
+        let string = cx.string(str::from_utf8(&self.output).ok()?);
+        resets.then(|| self.output.clear());
+        Some(string)
     }
 
     /// Empties a port whose device is bytes in memory.

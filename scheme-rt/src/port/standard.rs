@@ -113,7 +113,7 @@ impl Stream {
         let shared = cx.extension::<Ports>().standard(self).clone();
         let name = shared.borrow().name.clone();
         let direction = if self == Stream::Input { Direction::Input } else { Direction::Output };
-        PortRef::new(cx, Port::new(&name, Device::View(shared), direction, None))
+        PortRef::new(cx, Port::new(name, Device::View(shared), direction, None))
     }
 }
 

@@ -15,6 +15,12 @@ impl Word {
     pub fn as_bignum(self) -> Option<Bignum> {
         self.is_object(Kind::Bignum).then_some(Bignum(self))
     }
+
+    /// An exact integer that fits. Modular arithmetic and hashing seldom make longer ones.
+    #[inline(always)]
+    pub fn as_wide_integer(self) -> Option<i128> {
+        self.as_fixnum().map(i128::from).or_else(|| self.as_bignum()?.to_i128())
+    }
 }
 
 impl Bignum {
@@ -49,7 +55,7 @@ impl Bignum {
         64 * digits.len() as u64 - digits.last().map_or(0, |top| top.leading_zeros().into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn to_i128(self) -> Option<i128> {
         let magnitude = match *self.digits() {
             [low] => u128::from(low),

@@ -15,6 +15,12 @@
 (show (horner 2 '(1 2 3)) (horner 0.5 '(1 2 3)) (horner 1/2 '(1 2 3)) (horner +i '(1 2 3)))
 (show (horner 1e-300 '(1.0 0.0)) (horner (expt 2 70) '(1 0)) (attempt (lambda () (horner 'x '(1)))))
 
+(define (shapes x)
+  (let ((near (* x 1)))
+    (list (floor near) (ceiling near) (truncate near) (round near) (expt near 2) (min near 1) (max 1 near))))
+(for-each (lambda (x) (show (shapes x))) (list -2.5 3.5 -0.25 +nan.0 +inf.0 7 7/2 (expt 2 40)))
+(show (attempt (lambda () (shapes (string->number "+i")))))
+
 ;; Looks like fixnum code, and leaves the range.
 (define (count-from start steps)
   (do ((i 0 (+ i 1)) (n start (+ n 1))) ((= i steps) n)))

@@ -187,7 +187,7 @@ fn wrap_integer(cx: &mut Cx, n: i128) -> Word {
 
 #[inline(always)]
 fn unwrap_integer<T: TryFrom<i128>>(value: Word) -> Outcome<T> {
-    let wide = value.as_fixnum().map(i128::from).or_else(|| value.as_bignum()?.to_i128());
+    let wide = value.as_wide_integer();
     wide.and_then(|n| T::try_from(n).ok()).ok_or_else(|| does_not_fit(value))
 }
 

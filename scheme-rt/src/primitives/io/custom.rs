@@ -48,7 +48,7 @@ fn custom_port(
     let device =
         Device::Custom { arrived: Vec::new(), leaving: Vec::new(), holds_characters: is_textual };
     let transcoder = is_textual.then_some(Transcoder::NATIVE);
-    let port = PortRef::new(cx, Port::new(&name.text(), device, direction, transcoder));
+    let port = PortRef::new(cx, Port::new(name.text(), device, direction, transcoder));
     port.set_driver(cx, driver.word());
     port
 }

@@ -60,8 +60,12 @@ impl Request {
     }
 
     fn port(self, cx: &mut Cx, path: &str) -> io::Result<Word> {
-        let mut port =
-            Port::new(path, Device::File(self.file(path)?), self.direction, self.transcoder);
+        let mut port = Port::new(
+            path.to_owned(),
+            Device::File(self.file(path)?),
+            self.direction,
+            self.transcoder,
+        );
         port.buffer_mode = self.buffer_mode;
         Ok(PortRef::new(cx, port.skipping_mark()).word())
     }

@@ -19,17 +19,13 @@ primitives! {
     "%extract-bytevector!" => extract_bytevector, Writes;
 }
 
-fn string_port(cx: &mut Cx, chars: &[char], direction: Direction) -> PortRef {
-    let device = Device::Chars(Memory::new(chars.to_vec()));
-    PortRef::new(cx, Port::new("string", device, direction, Some(Transcoder::NATIVE)))
-}
-
 fn open_input_string(cx: &mut Cx, string: Str) -> PortRef {
-    string_port(cx, string.chars(), Direction::Input)
+    let device = Device::Chars(Memory::new(string.chars().to_vec()));
+    PortRef::new(cx, Port::new("string", device, Direction::Input, Some(Transcoder::NATIVE)))
 }
 
 fn open_output_string(cx: &mut Cx) -> PortRef {
-    string_port(cx, &[], Direction::Output)
+    PortRef::new(cx, Port::string_output())
 }
 
 /// Flushes `port`, and gives `view` its device if it is an output port.
@@ -46,6 +42,9 @@ fn with_output<T>(
 }
 
 fn output_string(cx: &mut Cx, port: PortRef, resets: bool) -> Outcome<Str> {
+    if let Some(string) = port.state_mut().buffered_string(cx, resets) {
+        return Ok(string);
+    }
     with_output(port, "a string output port", |device| {
         let Device::Chars(memory) = device else { return None };
         let string = cx.joined_string(&[&memory.items]);

@@ -88,7 +88,15 @@ fn divide(cx: &mut Cx, n: Word, d: Word, rounding: Rounding, keep: Keep) -> Outc
         (Some(n), Some(d)) if d != 0 => {
             Ok(keep.store(cx, rounding.divide(n, d), |result, cx| cx.integer(result)))
         }
-        _ => divide_others(cx, [n, d], rounding, keep),
+        _ => match (n.as_wide_integer(), d.as_wide_integer()) {
+            // Every rounding but one agrees on these.
+            (Some(n @ 0..), Some(d @ 1..)) if rounding != Centered => {
+                let (n, d) = (n as u128, d as u128);
+                let q = if d.is_power_of_two() { n >> d.trailing_zeros() } else { n / d };
+                Ok(keep.store(cx, (q, n - q * d), |result, cx| cx.wide_integer(result as i128)))
+            }
+            _ => divide_others(cx, [n, d], rounding, keep),
+        },
     }
 }
 

@@ -283,6 +283,8 @@ macro_rules! numeric_operations {
 numeric_operations! {
     Add add, Subtract subtract, Multiply multiply, Divide divide,
     Negate negate, Abs abs, Min min, Max max, Sqrt sqrt, Sin sin, Cos cos, Inexact inexact,
+    Square square, SecondPower second_power,
+    Floor floor, Ceiling ceiling, Truncate truncate, Round round,
     Quotient quotient, Remainder remainder, Modulo modulo, Div div, Mod euclidean_mod,
     And bitwise_and, Or bitwise_or, Xor bitwise_xor, Shift shift,
     ShiftLeft shift_left, ShiftRight shift_right, Increment increment, Decrement decrement,
@@ -299,9 +301,6 @@ impl Numeric {
     pub fn has_real_form(self) -> bool {
         use Numeric::*;
         !matches!(self, Quotient | Remainder | Modulo | Div | Mod | And | Or | Xor | Shift)
-            && !matches!(
-                self,
-                ShiftLeft | ShiftRight | Increment | Decrement | IsEven | IsOdd | Min | Max
-            )
+            && !matches!(self, ShiftLeft | ShiftRight | Increment | Decrement | IsEven | IsOdd)
     }
 }

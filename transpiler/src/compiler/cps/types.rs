@@ -84,8 +84,7 @@ impl Type {
             | "list->string" | "symbol->string" | "number->string" => Type::STRING,
             "make-bytevector" | "bytevector" | "string->utf8" => Type::BYTEVECTOR,
             "cons" => Type::PAIR,
-            "+" | "-" | "*" | "/" | "expt" | "exact" | "gcd" | "floor" | "round" | "truncate"
-            | "ceiling" => Type::NUMBER,
+            "+" | "-" | "*" | "/" | "expt" | "exact" | "gcd" => Type::NUMBER,
             "exp" | "log" | "tan" | "asin" | "acos" | "atan" | "sqrt" | "inexact" => {
                 Type::NUMBER | Type::LIKELY_FLOAT
             }

@@ -40,8 +40,9 @@ fn generic_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Ty
     if any(Type::FLONUM) && !matches!(numeric, And | Or | Xor | Shift | ShiftLeft | ShiftRight) {
         result |= Type::FLONUM;
     }
+    let needs_order = matches!(numeric, Abs | Min | Max | Floor | Ceiling | Truncate | Round);
     let takes_complex =
-        numeric.has_real_form() && numeric != Abs || matches!(numeric, Increment | Decrement);
+        numeric.has_real_form() && !needs_order || matches!(numeric, Increment | Decrement);
     if numeric == Sqrt || (takes_complex && any(Type::COMPLEX)) {
         result |= Type::NUMBER;
     }
@@ -76,6 +77,7 @@ fn exact_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Type
         }
         Add | Subtract if all(Type::COUNTER) => Type::FIXNUM,
         Min | Max => types[0] | types[1],
+        Floor | Ceiling | Truncate | Round if all(Type::FIXNUM) => types[0],
         Quotient if types[0].is(Type::COUNTER) => Type::COUNTER,
         Div | ShiftRight if all(Type::COUNTER) => Type::COUNTER,
         Remainder | Modulo if types[1].is(Type::FIXNUM) => types[1],
