@@ -1,7 +1,7 @@
 ;; Goes before r6rs.scm and a benchmark. The code stays safe and its arithmetic generic.
 (declare (standard-bindings) (extended-bindings) (block))
 
-(define-macro (define-plain-record type constructor predicate . fields)
+(define-macro (define-plain-record name type constructor predicate . fields)
   `(define-type ,type constructor: ,(car constructor) predicate: ,predicate ,@fields))
 
 (define-macro (when test . body) `(if ,test (begin ,@body)))

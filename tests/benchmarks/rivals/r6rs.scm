@@ -31,7 +31,8 @@
   (define (join . parts) (string->symbol (apply string-append (map symbol->string parts))))
   (define (field-name field) (if (pair? field) (cadr field) field))
   (let ((names (map field-name (cdr fields))))
-    `(define-plain-record ,(join name '-type) (,(join 'make- name) ,@names) ,(join name '?)
+    `(define-plain-record ,name ,(join name '-type)
+       (,(join 'make- name) ,@names) ,(join name '?)
        ,@(map (lambda (field) (list field (join name '- field) (join name '- field '-set!)))
               names))))
 
