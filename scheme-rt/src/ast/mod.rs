@@ -101,6 +101,7 @@ impl Constant {
         }
     }
 
+    #[inline(always)]
     pub fn get(&self) -> Word {
         match self {
             Constant::Immediate(value) => *value,

@@ -61,13 +61,27 @@ impl Value {
     }
 
     /// The word, which is valid until `world` next collects.
-    #[inline]
+    #[inline(always)]
     pub(super) fn word_in(&self, world: &World) -> Result<Word> {
         if std::ptr::eq(self.owner.as_ptr(), world) {
             return Ok(self.place.get());
         }
-        self.world()?;
-        Err(Error::of_kind(ErrorKind::Misuse, "the value belongs to another context"))
+        Err(self.foreign())
+    }
+
+    #[cold]
+    fn foreign(&self) -> Error {
+        let other = || Error::of_kind(ErrorKind::Misuse, "the value belongs to another context");
+        self.world().err().unwrap_or_else(other)
+    }
+
+    /// The word, if it needs no heap and its context is alive. This keeps scalars in registers.
+    #[inline(always)]
+    pub(super) fn immediate(&self) -> Option<Word> {
+        match self.place {
+            Constant::Immediate(word) if self.owner.strong_count() > 0 => Some(word),
+            _ => None,
+        }
     }
 
     /// What `read` finds in the value, or else an error that it is not what was `expected`.

@@ -8,8 +8,7 @@ use super::deferred::Discarded;
 use super::transfer::Stops;
 use super::{Error, ErrorKind, Result, Value};
 use crate::ast::Constant;
-use crate::machine::Watchdog;
-use crate::machine::{Cx, Interrupter, Machine, Settings, Stop};
+use crate::machine::{Cx, Interrupter, Machine, Settings, Stop, Watchdog};
 use crate::port::Ports;
 use crate::value::Word;
 use std::any::Any;
@@ -149,7 +148,7 @@ impl World {
     }
 
     /// A handle to the value that `make` returns.
-    #[inline]
+    #[inline(always)]
     pub fn make(self: &Rc<Self>, make: impl FnOnce(&mut Cx) -> Word) -> Value {
         let value = self.with(|cx| {
             let word = make(cx);

@@ -188,8 +188,15 @@ impl Cx {
     #[inline]
     pub(super) fn arm(&self, stack_limit: usize) {
         let signals = self.signals();
+        let heap_limit = self.heap.nursery_end();
+        // Calls from Rust in a loop find them set, and so avoid the fence.
+        if signals.stack_limit.load(Relaxed) == stack_limit
+            && signals.heap_limit.load(Relaxed) == heap_limit
+        {
+            return;
+        }
         signals.stack_limit.store(stack_limit, Relaxed);
-        signals.heap_limit.store(self.heap.nursery_end(), Relaxed);
+        signals.heap_limit.store(heap_limit, Relaxed);
         // Without the fence, these stores could hide an interrupt's.
         std::sync::atomic::fence(SeqCst);
         if signals.interrupted.load(Relaxed) || signals.collection_due.load(Relaxed) {

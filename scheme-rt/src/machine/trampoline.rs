@@ -37,7 +37,6 @@ pub(super) enum Request {
 struct Suspended {
     registers: Registers,
     id: u64,
-    stack: StackBudget,
 }
 
 /// The nest of calls to [`Cx::run`].
@@ -90,8 +89,8 @@ impl Cx {
                 format!("calls between Rust and Scheme passed the nesting limit of {limit}");
             return Err(Stop::Limit { message, backtrace: Backtrace::default() });
         }
-        let outer = Suspended { registers: self.registers, id: runs.id, stack: runs.stack };
-        runs.suspended.push(outer);
+        let (outer_id, outer_stack) = (runs.id, runs.stack);
+        runs.suspended.push(Suspended { registers: self.registers, id: outer_id });
         if !runs.is_outermost() {
             runs.last_id += 1;
             runs.id = runs.last_id;
@@ -104,12 +103,12 @@ impl Cx {
         let first = self.call(procedure, arguments);
         let result = self.drive(first);
 
-        if let Some(outer) = self.runs.suspended.pop() {
-            (self.registers, self.runs.id) = (outer.registers, outer.id);
-            self.runs.stack = outer.stack;
-            if !self.runs.suspended.is_empty() {
-                self.arm(outer.stack.limit);
-            }
+        // The collector may have changed the saved registers, but nothing else.
+        self.registers = self.runs.suspended.last().map_or(self.registers, |run| run.registers);
+        self.runs.suspended.pop();
+        (self.runs.id, self.runs.stack) = (outer_id, outer_stack);
+        if !self.runs.suspended.is_empty() {
+            self.arm(outer_stack.limit);
         }
         result
     }

@@ -93,7 +93,7 @@ impl Supply {
 }
 
 impl<T: IntoScheme> IntoValues for T {
-    #[inline]
+    #[inline(always)]
     fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
         values.push(self.into_scheme(cx)?);
         Ok(())
@@ -112,9 +112,11 @@ impl<T: FromScheme> FromValues for T {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn from_returned(returned: Value) -> Result<T> {
-        if returned.inspect(|_, _, word| word.as_values().is_some())? {
+        if returned.immediate().is_none()
+            && returned.inspect(|_, _, word| word.as_values().is_some())?
+        {
             return unpack(returned);
         }
         T::from_scheme(returned)
@@ -132,7 +134,7 @@ impl<T: IntoValues> IntoValues for Result<T> {
 }
 
 impl IntoValues for () {
-    #[inline]
+    #[inline(always)]
     fn push_values(self, _: &mut Context, _: &mut Vec<Value>) -> Result<()> {
         Ok(())
     }
@@ -147,7 +149,7 @@ impl FromValues for () {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn from_returned(_: Value) -> Result<()> {
         Ok(())
     }
@@ -183,7 +185,7 @@ macro_rules! tuples {
     () => {};
     ($first:ident $first_name:ident $($type:ident $name:ident)*) => {
         impl<$first: IntoValues, $($type: IntoValues),*> IntoValues for ($first, $($type,)*) {
-            #[inline]
+            #[inline(always)]
             fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
                 let ($first_name, $($name,)*) = self;
                 $first_name.push_values(cx, values)?;

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 macro_rules! into_scheme {
     ($($type:ty, |$value:ident, $cx:pat_param| $word:expr;)+) => {$(
         impl IntoScheme for $type {
-            #[inline]
+            #[inline(always)]
             fn into_scheme(self, cx: &mut Context) -> Result<Value> {
                 let $value = self;
                 Ok(cx.world.make(|$cx| $word))
@@ -43,13 +43,15 @@ macro_rules! integers {
         }
 
         impl FromScheme for $type {
-            #[inline]
+            #[inline(always)]
             fn from_scheme(value: Value) -> Result<$type> {
-                let expected = concat!("an exact integer in the range of ", stringify!($type));
-                value.read(expected, |_, _, word| match word.as_fixnum() {
-                    Some(small) => $type::try_from(small).ok(),
-                    None => $type::try_from(word.as_bignum()?.to_big()).ok(),
-                })
+                #[cold]
+                fn from_bignum(value: Value) -> Result<$type> {
+                    let expected = concat!("an exact integer in the range of ", stringify!($type));
+                    value.read(expected, |_, _, word| word.as_bignum()?.to_big().try_into().ok())
+                }
+                let small = value.immediate().and_then(|word| word.as_fixnum()?.try_into().ok());
+                small.map_or_else(|| from_bignum(value), Ok)
             }
         }
     )+};
