@@ -93,6 +93,7 @@ pub enum Constant {
 impl Constant {
     pub const UNSPECIFIED: Constant = Constant::Immediate(Word::UNSPECIFIED);
 
+    #[inline(always)]
     pub fn new(cx: &mut Cx, value: Word) -> Constant {
         if value.is_pointer() || value.as_symbol().is_some() {
             Constant::Object(cx.root(value))

@@ -1,9 +1,12 @@
 //! Calling Scheme procedures from Rust.
 
+use super::convert::Immediate;
 use super::{Context, FromScheme, FromValues, Function, IntoScheme, IntoValues, Result, Value};
+use crate::ast::Constant;
 use crate::machine::{Cx, Stop};
 use crate::value::Word;
 use std::marker::PhantomData;
+use std::rc::Rc;
 
 /// This many arguments are passed with no allocation.
 const FEW: usize = 6;
@@ -80,6 +83,32 @@ impl Context {
     /// Calls the procedure that `callee` finds, which may run code to do so.
     #[inline(always)]
     pub(super) fn call<R: FromValues>(
+        &self,
+        arguments: impl IntoValues,
+        callee: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
+    ) -> Result<R> {
+        let (mut few, mut count) = ([Word::ZERO; FEW], 0);
+        let mut add = |Immediate(word)| {
+            count += 1;
+            few.get_mut(count - 1).map(|place| *place = word).is_some()
+        };
+        if !arguments.immediates(&mut add) {
+            return self.call_with_handles(arguments, callee);
+        }
+        let place = self.world.enter(|cx| {
+            let callee = callee(cx)?;
+            cx.run(callee, &few[..count]).map(|result| Constant::new(cx, result))
+        })?;
+        if let Constant::Immediate(word) = place
+            && let Some(result) = R::from_returned_immediate(Immediate(word))
+        {
+            return Ok(result);
+        }
+        R::from_returned(Value { owner: Rc::downgrade(&self.world), place })
+    }
+
+    #[inline]
+    fn call_with_handles<R: FromValues>(
         &self,
         arguments: impl IntoValues,
         callee: impl FnOnce(&mut Cx) -> Result<Word, Stop>,

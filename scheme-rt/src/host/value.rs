@@ -75,15 +75,6 @@ impl Value {
         self.world().err().unwrap_or_else(other)
     }
 
-    /// The word, if it needs no heap and its context is alive. This keeps scalars in registers.
-    #[inline(always)]
-    pub(super) fn immediate(&self) -> Option<Word> {
-        match self.place {
-            Constant::Immediate(word) if self.owner.strong_count() > 0 => Some(word),
-            _ => None,
-        }
-    }
-
     /// What `read` finds in the value, or else an error that it is not what was `expected`.
     #[inline]
     pub(super) fn read<T>(

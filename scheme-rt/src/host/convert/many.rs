@@ -1,6 +1,6 @@
 //! Conversions of any number of values: arguments and multiple results.
 
-use super::{FromScheme, IntoScheme};
+use super::{FromScheme, Immediate, IntoScheme};
 use crate::host::{Context, Error, ErrorKind, Result, Value};
 use crate::machine::Cx;
 use crate::value::Word;
@@ -19,6 +19,13 @@ use crate::value::Word;
 /// ```
 #[diagnostic::on_unimplemented(message = "`{Self}` does not convert to Scheme values")]
 pub trait IntoValues: Sized {
+    /// Gives `each` the values for as long as they are immediate, and says whether all were.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn immediates(&self, _each: &mut impl FnMut(Immediate) -> bool) -> bool {
+        false
+    }
+
     #[doc(hidden)]
     fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()>;
 
@@ -48,6 +55,12 @@ pub trait IntoValues: Sized {
     note = "to ignore a result, give it the type `()`: `let () = ...`"
 )]
 pub trait FromValues: Sized {
+    #[doc(hidden)]
+    #[inline(always)]
+    fn from_returned_immediate(_: Immediate) -> Option<Self> {
+        None
+    }
+
     #[doc(hidden)]
     fn take_values(supply: &mut Supply) -> Result<Self>;
 
@@ -94,6 +107,11 @@ impl Supply {
 
 impl<T: IntoScheme> IntoValues for T {
     #[inline(always)]
+    fn immediates(&self, each: &mut impl FnMut(Immediate) -> bool) -> bool {
+        self.immediate().is_some_and(each)
+    }
+
+    #[inline(always)]
     fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
         values.push(self.into_scheme(cx)?);
         Ok(())
@@ -105,6 +123,11 @@ impl<T: IntoScheme> IntoValues for T {
 }
 
 impl<T: FromScheme> FromValues for T {
+    #[inline(always)]
+    fn from_returned_immediate(returned: Immediate) -> Option<T> {
+        T::from_immediate(returned)
+    }
+
     fn take_values(supply: &mut Supply) -> Result<T> {
         match supply.values.next() {
             Some(value) => T::from_scheme(value),
@@ -114,9 +137,7 @@ impl<T: FromScheme> FromValues for T {
 
     #[inline(always)]
     fn from_returned(returned: Value) -> Result<T> {
-        if returned.immediate().is_none()
-            && returned.inspect(|_, _, word| word.as_values().is_some())?
-        {
+        if returned.inspect(|_, _, word| word.as_values().is_some())? {
             return unpack(returned);
         }
         T::from_scheme(returned)
@@ -134,6 +155,11 @@ impl<T: IntoValues> IntoValues for Result<T> {
 }
 
 impl IntoValues for () {
+    #[inline(always)]
+    fn immediates(&self, _: &mut impl FnMut(Immediate) -> bool) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn push_values(self, _: &mut Context, _: &mut Vec<Value>) -> Result<()> {
         Ok(())
@@ -185,6 +211,12 @@ macro_rules! tuples {
     () => {};
     ($first:ident $first_name:ident $($type:ident $name:ident)*) => {
         impl<$first: IntoValues, $($type: IntoValues),*> IntoValues for ($first, $($type,)*) {
+            #[inline(always)]
+            fn immediates(&self, each: &mut impl FnMut(Immediate) -> bool) -> bool {
+                let ($first_name, $($name,)*) = self;
+                $first_name.immediates(each) $(&& $name.immediates(each))*
+            }
+
             #[inline(always)]
             fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
                 let ($first_name, $($name,)*) = self;

@@ -13,6 +13,10 @@ pub use scalars::Symbol;
 
 use super::{Context, Result, Value};
 
+/// A value that is outside the heap. Users cannot make one, and so cannot forge a pointer.
+#[derive(Clone, Copy)]
+pub struct Immediate(pub(super) crate::value::Word);
+
 /// A Rust type that converts to one Scheme value. The [crate's page](crate#conversions) lists them.
 ///
 /// ```
@@ -34,6 +38,13 @@ use super::{Context, Result, Value};
     note = "wrap a closure in `Procedure::wrap`, an opaque value in `Object::new`, or a serializable one in `Serde`"
 )]
 pub trait IntoScheme {
+    /// The value, if it needs no context. A call on such arguments makes no handles.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn immediate(&self) -> Option<Immediate> {
+        None
+    }
+
     /// Makes the value in `cx`.
     fn into_scheme(self, cx: &mut Context) -> Result<Value>;
 }
@@ -56,6 +67,13 @@ pub trait IntoScheme {
 /// ```
 #[diagnostic::on_unimplemented(message = "a Scheme value does not convert to `{Self}`")]
 pub trait FromScheme: Sized {
+    /// A short cut to what `from_scheme` would give.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn from_immediate(_: Immediate) -> Option<Self> {
+        None
+    }
+
     /// Checks and converts the value. Convert its parts with [`Value::get`], which refuses to
     /// follow a cycle for ever.
     fn from_scheme(value: Value) -> Result<Self>;

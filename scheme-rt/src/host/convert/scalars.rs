@@ -1,6 +1,6 @@
 //! Numbers, booleans, characters, strings and symbols.
 
-use super::{FromScheme, IntoScheme};
+use super::{FromScheme, Immediate, IntoScheme};
 use crate::host::{Context, Result, Value};
 use crate::number::{Int, Real};
 use crate::primitives::Argument;
@@ -9,22 +9,28 @@ use num_bigint::BigInt;
 use std::borrow::Cow;
 
 macro_rules! into_scheme {
-    ($($type:ty, |$value:ident, $cx:pat_param| $word:expr;)+) => {$(
+    ($($type:ty, |$value:ident, $cx:pat_param| $word:expr $(, $immediate:expr)?;)+) => {$(
         impl IntoScheme for $type {
             #[inline(always)]
             fn into_scheme(self, cx: &mut Context) -> Result<Value> {
                 let $value = self;
                 Ok(cx.world.make(|$cx| $word))
             }
+
+            $(#[inline(always)]
+            fn immediate(&self) -> Option<Immediate> {
+                let $value = *self;
+                $immediate.map(Immediate)
+            })?
         }
     )+};
 }
 
 into_scheme! {
-    bool, |b, _| Word::boolean(b);
-    char, |c, _| Word::char(c);
+    bool, |b, _| Word::boolean(b), Some(Word::boolean(b));
+    char, |c, _| Word::char(c), Some(Word::char(c));
     f32, |x, cx| cx.flonum(x.into());
-    f64, |x, cx| cx.flonum(x);
+    f64, |x, cx| cx.flonum(x), Word::unboxed_flonum(x);
     BigInt, |n, cx| cx.big_integer(n);
     &str, |text, cx| cx.string(text).word();
     String, |text, cx| cx.string(&text).word();
@@ -39,19 +45,22 @@ macro_rules! integers {
             $type, |n, cx| match i64::try_from(n) {
                 Ok(small) => cx.integer(small),
                 Err(_) => cx.big_integer(n.into()),
-            };
+            }, i64::try_from(n).ok().and_then(Word::checked_fixnum);
         }
 
         impl FromScheme for $type {
             #[inline(always)]
+            fn from_immediate(Immediate(word): Immediate) -> Option<$type> {
+                word.as_fixnum()?.try_into().ok()
+            }
+
+            #[inline]
             fn from_scheme(value: Value) -> Result<$type> {
-                #[cold]
-                fn from_bignum(value: Value) -> Result<$type> {
-                    let expected = concat!("an exact integer in the range of ", stringify!($type));
-                    value.read(expected, |_, _, word| word.as_bignum()?.to_big().try_into().ok())
-                }
-                let small = value.immediate().and_then(|word| word.as_fixnum()?.try_into().ok());
-                small.map_or_else(|| from_bignum(value), Ok)
+                let expected = concat!("an exact integer in the range of ", stringify!($type));
+                value.read(expected, |_, _, word| match word.as_fixnum() {
+                    Some(small) => $type::try_from(small).ok(),
+                    None => $type::try_from(word.as_bignum()?.to_big()).ok(),
+                })
             }
         }
     )+};
@@ -70,6 +79,11 @@ impl FromScheme for BigInt {
 }
 
 impl FromScheme for f64 {
+    #[inline(always)]
+    fn from_immediate(Immediate(word): Immediate) -> Option<f64> {
+        word.as_unboxed_flonum()
+    }
+
     #[inline]
     fn from_scheme(value: Value) -> Result<f64> {
         value.read("a real number", |_, _, word| {
