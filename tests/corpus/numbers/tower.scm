@@ -46,7 +46,7 @@
  ((expt 7 (expt 10 12)) (restriction expt))
  ((expt 3/5+4/5i huge) (restriction expt))
  ((bitwise-arithmetic-shift-left 1 huge) (restriction bitwise-arithmetic-shift-left))
- ((let ((n (expt 2 100000000))) (* n n)) (restriction *))
+ ((let ((n (expt 2 50000000))) (* n n)) (restriction *))
  ((string->number "#e1e999999999") (restriction string->number))
  ((exact +nan.0) (restriction exact))
  ((/ 1+i 0) (assertion /))
