@@ -6,12 +6,13 @@ use proc_macro::{Span, TokenTree};
 use proc_macro2::{Ident, Punct, Spacing, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::Options;
+use scheme_rt::expander::{Features, Options};
 use scheme_rt::source::SourceFile;
-use scheme_transpiler::embed::{RustModule, Translator};
+use scheme_transpiler::embed::{RustModule, Translator, target};
 use scheme_transpiler::report::{self, Style};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::LazyLock;
 use syn::parse::{ParseStream, Parser};
 use syn::{Error, LitStr, Result, Token};
 
@@ -30,7 +31,7 @@ pub fn scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
     let file = SourceFile::new(&rust_file(place).to_string_lossy(), &*text.text, false);
     let explain = |all| errors(all, |each| locate(each, &file, &text, literal.is_some()));
 
-    let mut translator = translator();
+    let mut translator = translator()?;
     if translator.is_library(&file) {
         if let Some(splice) = text.splices.first() {
             let message = "a library cannot take Rust values; pass them to its functions";
@@ -71,7 +72,7 @@ pub fn include_scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
     let in_package = package_directory().join(literal.value());
     let path = if !beside.exists() && in_package.exists() { in_package } else { beside };
 
-    let mut translator = translator();
+    let mut translator = translator()?;
     let modules = translator.read(&path).and_then(|file| translator.modules(&file));
     let mut modules = modules.map_err(|all| errors(all, |each| drawn(each, literal.span())))?;
     match (name, &mut modules[..]) {
@@ -93,9 +94,12 @@ fn package_directory() -> PathBuf {
     package.strip_prefix(current).map_or(package.clone(), Path::to_owned)
 }
 
-fn translator() -> Translator {
+fn translator() -> Result<Translator> {
+    static FEATURES: LazyLock<std::result::Result<Features, String>> =
+        LazyLock::new(target::of_compiler);
+    let features = FEATURES.clone().map_err(|why| Error::new(Span::call_site().into(), why))?;
     let library_paths = vec![package_directory().join("src"), package_directory()];
-    Translator::new(Options { library_paths, ..Options::default() })
+    Ok(Translator::new(Options { library_paths, features, ..Options::default() }))
 }
 
 /// Items through which rustc tells cargo of the files that were read.

@@ -196,6 +196,22 @@ fn cargo_follows_every_included_file() {
 }
 
 #[test]
+fn a_crate_has_code_for_each_platform_that_it_asks_about() {
+    let scratch = tempfile::tempdir().unwrap();
+    let path = |name: &str| scratch.path().join(name);
+    let program = r#"(display (cond-expand (windows "FOR-WINDOWS") ((and unix (not chibi)) "FOR-UNIX")
+                                          (else (syntax-error "no such platform"))))"#;
+    write(path("which.scm"), program);
+    let mut command = generate(scratch.path(), &["which.scm", "-o", "which", "--runtime-path"]);
+    succeed(command.arg(root()));
+    assert_eq!(succeed(&mut cargo(&path("which"), "run")), "FOR-UNIX");
+    let read = |name: &str| fs::read_to_string(path("which/src").join(name)).unwrap();
+    let main = read("main.rs");
+    assert!(main.contains("#[cfg(all(target_os = \"windows\"))]\nmod platform_2;"), "{main}");
+    assert!(read("platform_2.rs").contains("FOR-WINDOWS") && main.contains("no such platform"));
+}
+
+#[test]
 #[ignore = "builds the committed tree from scratch"]
 fn the_packages_work_by_git_url() {
     let scratch = tempfile::tempdir().unwrap();

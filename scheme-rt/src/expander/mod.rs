@@ -33,7 +33,7 @@ mod top_level;
 mod walk;
 
 pub use environment::Environment;
-pub(crate) use forms::features::features;
+pub use forms::features::{FeatureUse, Features, feature_use};
 pub use options::{
     FileLoader, LibraryFilter, Limits, Loader, Options, configure, options, use_embedded_sources,
 };

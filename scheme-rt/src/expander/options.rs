@@ -1,5 +1,6 @@
 //! What the user or the host decides about expansion.
 
+use super::Features;
 use crate::machine::Cx;
 use std::cell::RefCell;
 use std::io;
@@ -32,6 +33,8 @@ pub struct Options {
     pub library_paths: Vec<PathBuf>,
     /// Whether the user's files start as if with `#!fold-case`.
     pub fold_case: bool,
+    /// What `cond-expand` tests and `features` lists.
+    pub features: Features,
     pub limits: Limits,
     /// Also narrows what scripts and the interaction environment see. A library that passes, and
     /// is found in a file, may itself import anything.
@@ -46,6 +49,7 @@ impl Default for Options {
             loader: Rc::new(FileLoader),
             library_paths: Vec::new(),
             fold_case: false,
+            features: Features::NATIVE,
             limits: Limits::from_environment(),
             library_filter: None,
             allow_files: true,

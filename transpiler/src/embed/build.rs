@@ -2,9 +2,10 @@
 
 use super::translator::{Translator, format_file, name_of_file};
 use super::unsafety::through_macro;
+use super::{out_dir, target};
 use crate::report;
 use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::Options;
+use scheme_rt::expander::{Features, Options};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs, io};
@@ -129,7 +130,8 @@ impl Build {
         self
     }
 
-    /// Writes `scheme/NAME.rs` for each module, or reports the errors of all the files.
+    /// Writes `scheme/NAME.rs` for each module, or reports the errors of all the files. Removes the
+    /// modules that an earlier run of the build script wrote and this one does not.
     ///
     /// ```
     /// # let directory = tempfile::tempdir()?;
@@ -156,15 +158,11 @@ impl Build {
         }
 
         let modules = modules?;
-        fs::create_dir_all(&out_dir).map_err(cannot("create", &out_dir))?;
         let aliases = aliases(&modules);
-        for (name, code) in modules.into_iter().map(|(name, m)| (name, m.code)).chain(aliases) {
-            let path = out_dir.join(format!("{name}.rs"));
-            if fs::read(&path).ok().as_deref() != Some(code.as_bytes()) {
-                fs::write(&path, code).map_err(cannot("write", &path))?;
-            }
-        }
-        Ok(())
+        let files = modules.into_iter().map(|(name, m)| (format!("{name}.rs"), m.code)).collect();
+        let inputs = format!("{:?}", (&self.files, &self.directories));
+        out_dir::write(&out_dir, inputs, files, aliases)
+            .map_err(|problem| BuildError(format!("error: {problem}")))
     }
 
     fn translate(
@@ -181,8 +179,13 @@ impl Build {
                 continue;
             }
             let (library_paths, fold_case) = (self.library_paths.clone(), self.fold_case);
-            let mut translator =
-                Translator::new(Options { library_paths, fold_case, ..Options::default() });
+            let features = target::of_build_script().unwrap_or(Features::NATIVE);
+            let mut translator = Translator::new(Options {
+                library_paths,
+                fold_case,
+                features,
+                ..Options::default()
+            });
             let translated = translator.read(path).and_then(|file| {
                 // Anything else in a directory is a fragment that a library includes.
                 let is_wanted =
@@ -236,7 +239,7 @@ fn aliases(modules: &BTreeMap<String, Compiled>) -> Vec<(String, String)> {
     by_file.retain(|alias, names| names.len() == 1 && !modules.contains_key(alias));
     by_file
         .into_iter()
-        .map(|(alias, names)| (alias, format!("include!(\"{}.rs\");\n", names[0])))
+        .map(|(alias, names)| (format!("{alias}.rs"), format!("include!(\"{}.rs\");\n", names[0])))
         .collect()
 }
 

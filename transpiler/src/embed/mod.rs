@@ -3,8 +3,11 @@
 mod build;
 mod crates;
 mod documentation;
+mod ledger;
 mod names;
+mod out_dir;
 mod shape;
+pub mod target;
 mod translator;
 mod unsafety;
 mod wrappers;

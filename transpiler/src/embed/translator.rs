@@ -53,6 +53,11 @@ impl Translator {
         expander::files_read(&mut self.machine)
     }
 
+    /// How the results so far depend on the features, errors included.
+    pub fn feature_use(&mut self) -> expander::FeatureUse {
+        expander::feature_use(&mut self.machine)
+    }
+
     /// Whether the file holds libraries and nothing else.
     pub fn is_library(&mut self, file: &Rc<SourceFile>) -> bool {
         expander::is_library(&mut self.machine, file)

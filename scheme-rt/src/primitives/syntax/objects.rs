@@ -1,6 +1,7 @@
 //! The procedures of `(rnrs syntax-case)`, and `features`.
 
 use crate::expander::syntax::{Hygiene, Identifier, Kind, Syntax, Term};
+use crate::expander::{FeatureUse, options};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::primitives::{Argument, primitives};
 use crate::source::Span;
@@ -76,6 +77,8 @@ fn make_variable_transformer(cx: &mut Cx, procedure: Procedure) -> Word {
 }
 
 fn features(cx: &mut Cx) -> Word {
-    let symbols: Vec<_> = crate::expander::features().map(|name| cx.symbol(name).word()).collect();
+    cx.extension::<FeatureUse>().was_listed.set(true);
+    let features = options(cx).features;
+    let symbols: Vec<_> = features.names().map(|name| cx.symbol(name).word()).collect();
     cx.list(&symbols)
 }

@@ -2,12 +2,15 @@
 
 mod install;
 mod manifest;
+mod platforms;
 mod portable;
 
 use super::translator::{RustModule, Translator, format_file, name_of_file};
+use platforms::Answers;
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::Options;
+use scheme_rt::expander::{FeatureUse, Options};
 use scheme_rt::source::Span;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -37,6 +40,7 @@ pub enum Runtime {
 struct Root {
     default_name: String,
     is_library: bool,
+    documentation: TokenStream,
     code: String,
     warnings: Vec<Diagnostic>,
 }
@@ -46,22 +50,28 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Dia
     let refusal = |message: String| vec![Diagnostic::error(Span::default(), message)];
     let (file_name, relative) = portable::relative_to_source(&options.source, &options.expansion);
     // Messages name files as the user did, though the crate does not.
-    let again = || translate(&options.source, options.expansion.clone());
-    let root = translate(&file_name, relative).or_else(|_| again())?;
-    let warnings = if root.warnings.is_empty() { Vec::new() } else { again()?.warnings };
+    let again = || translate(&options.source, options.expansion.clone()).0;
+    let (root, used) = translate(&file_name, relative.clone());
+    let root = root.or_else(|_| again())?;
+    let mut warnings = if root.warnings.is_empty() { Vec::new() } else { again()?.warnings };
+    if used.was_listed.get() {
+        let message = "a macro called `features`, which cannot know the crate's target";
+        let help = "`cond-expand` follows the target";
+        warnings.push(Diagnostic::warning(Span::default(), message).with_help(help));
+    }
 
     let name = match &options.name {
         Some(name) => manifest::check_name(name).map(|()| name.clone()),
         None => Ok(manifest::usable_name(&root.default_name)),
     };
     let manifest = name.and_then(|name| manifest::write(&name, root.is_library, &options.runtime));
-    let mut files = BTreeMap::from([
-        ("Cargo.toml".to_owned(), manifest.map_err(refusal)?.into_bytes()),
-        (
-            if root.is_library { "src/lib.rs" } else { "src/main.rs" }.to_owned(),
-            root.code.into_bytes(),
-        ),
-    ]);
+    let mut files = BTreeMap::from([("Cargo.toml".to_owned(), manifest.map_err(refusal)?.into())]);
+    let code = if Answers::new(&used, &relative.features).is_empty() {
+        root.code
+    } else {
+        root_for_every_platform(&file_name, &relative, &root, &mut files)
+    };
+    files.insert(if root.is_library { "src/lib.rs" } else { "src/main.rs" }.into(), code.into());
     if let Runtime::Bundled(runtime) = &options.runtime {
         let in_folder =
             |(path, bytes): &(&str, &[u8])| (format!("{RUNTIME_FOLDER}/{path}"), bytes.to_vec());
@@ -71,24 +81,64 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Dia
     Ok(warnings)
 }
 
-fn translate(path: &Path, options: Options) -> Result<Root, Vec<Diagnostic>> {
+/// Adds a module for each translation that some platform needs, and gives a root that picks one.
+fn root_for_every_platform(
+    path: &Path,
+    options: &Options,
+    native: &Root,
+    files: &mut BTreeMap<String, Vec<u8>>,
+) -> String {
+    let (mut translated, mut choices) = (Vec::<Answers>::new(), String::new());
+    for features in platforms::all() {
+        if translated.iter().any(|answers| answers.hold_for(&features)) {
+            continue;
+        }
+        let (root, used) =
+            translate(path, Options { features: features.clone(), ..options.clone() });
+        let answers = Answers::new(&used, &features);
+        let (cfg, name) = (answers.cfg(), format!("platform_{}", translated.len() + 1));
+        choices += &match root {
+            Ok(root) => {
+                let code = root.code.replacen("\nfn main()", "\npub fn main()", 1);
+                files.insert(format!("src/{name}.rs"), code.into());
+                format!("#[cfg({cfg})] mod {name}; #[cfg({cfg})] pub use {name}::*;")
+            }
+            Err(errors) => {
+                let message = crate::report::render_all(&errors);
+                let message = message.strip_prefix("error: ").unwrap_or(&message);
+                format!("#[cfg({cfg})] {}", quote!(compile_error!(#message);))
+            }
+        };
+        translated.push(answers);
+    }
+    let (documentation, choices) = (&native.documentation, choices.parse::<TokenStream>());
+    let choices = choices.expect("they are Rust items");
+    format_file(quote!(#documentation #choices))
+}
+
+fn translate(path: &Path, options: Options) -> (Result<Root, Vec<Diagnostic>>, FeatureUse) {
     let mut translator = Translator::new(options);
+    (root(&mut translator, path), translator.feature_use())
+}
+
+fn root(translator: &mut Translator, path: &Path) -> Result<Root, Vec<Diagnostic>> {
     let file = translator.read(path)?;
     let (is_library, mut default_name) = (translator.is_library(&file), name_of_file(path));
-    let code = if is_library {
+    let (documentation, code) = if is_library {
         let modules = translator.modules(&file)?;
         if let [only] = &modules[..] {
             default_name.clone_from(&only.name);
         }
         library_root(&modules)
     } else {
-        translator.executable(&file)?
+        (TokenStream::new(), translator.executable(&file)?)
     };
-    Ok(Root { default_name, is_library, code, warnings: translator.warnings })
+    let warnings = std::mem::take(&mut translator.warnings);
+    Ok(Root { default_name, is_library, documentation, code, warnings })
 }
 
-/// One library is the crate itself, and several are a module each.
-fn library_root(modules: &[RustModule]) -> String {
+/// One library is the crate itself, and several are a module each. Gives its documentation too.
+fn library_root(modules: &[RustModule]) -> (TokenStream, String) {
     let nested = |module: &RustModule| {
         let (name, items) = (format_ident!("{}", module.name), &module.items);
         let documentation = module.documentation(false);
@@ -98,10 +148,11 @@ fn library_root(modules: &[RustModule]) -> String {
         [only] => (only.documentation(true), only.items.clone()),
         _ => (quote!(#![doc = " Scheme libraries."]), modules.iter().map(nested).collect()),
     };
-    format_file(quote! {
+    let code = format_file(quote! {
         #documentation
         #[doc(no_inline)]
         pub use ::scheme_rt::{self, Context, Error, Result};
         #items
-    })
+    });
+    (documentation, code)
 }
