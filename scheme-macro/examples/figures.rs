@@ -73,7 +73,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut cx = Context::new();
     let call = time(1_000_000, |n| arithmetic::add::<i64>(&mut cx, n, 1))?;
     println!("call through a generated function: {} ns", call.as_nanos());
-    let add: Procedure = scheme!(cx, (lambda (a b) (+ a b)))?;
+    let add: Procedure = scheme! { cx, (lambda (a b) (+ a b)) }?;
     let call = time(1_000_000, |n| add.call::<i64>((n, 1)))?;
     println!("call through Procedure::call: {} ns", call.as_nanos());
     let call = time(1_000_000, |n| -> scheme_rt::Result<i64> {

@@ -1,20 +1,28 @@
 //! Hands each macro's input to the transpiler, and puts what comes back in its place.
 
-use crate::text::{Splice, Text, with_plain_braces};
-use crate::{bare, quoted};
+use crate::files::{Home, package_directory};
+use crate::messages::{drawn, errors, locate, rustfmt_hazard, warning};
+use crate::text::{Splice, Text};
+use crate::{bare, editor, quoted};
 use proc_macro::{Span, TokenTree};
-use proc_macro2::{Ident, Punct, Spacing, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use scheme_rt::diagnostic::Diagnostic;
 use scheme_rt::expander::{Features, Options};
 use scheme_rt::source::SourceFile;
 use scheme_transpiler::embed::{RustModule, Translator, target};
-use scheme_transpiler::report::{self, Style};
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::LazyLock;
 use syn::parse::{ParseStream, Parser};
 use syn::{Error, LitStr, Result, Token};
+
+/// What a macro gives in one Rust file.
+struct Items {
+    modules: Vec<RustModule>,
+    /// Items that only speak to rustc.
+    notices: TokenStream,
+}
 
 pub fn scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
     let mut forms: Vec<TokenTree> = input.into_iter().collect();
@@ -27,37 +35,47 @@ pub fn scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
     let forms: proc_macro::TokenStream = forms.into_iter().collect();
     let literal = syn::parse::<LitStr>(forms.clone()).ok();
     let text = literal.as_ref().map_or_else(|| bare::read(forms), quoted::read)?;
+    let hazard = if literal.is_some() { None } else { rustfmt_hazard(place) };
     let place = text.spans(0..0).map_or(place, |(first, _)| first);
-    let file = SourceFile::new(&rust_file(place).to_string_lossy(), &*text.text, false);
-    let explain = |all| errors(all, |each| locate(each, &file, &text, literal.is_some()));
 
-    let mut translator = translator()?;
-    if translator.is_library(&file) {
+    let mut job = Job::new(Home::of(place))?;
+    let file = job.source(&text);
+    if job.translator.is_library(&file) {
         if let Some(splice) = text.splices.first() {
             let message = "a library cannot take Rust values; pass them to its functions";
             return Err(Error::new(splice.span.into(), message));
         }
         if let Some(context) = context {
-            return Err(Error::new_spanned(
-                context,
-                "a library takes no context; its functions do",
-            ));
+            let message = "a library takes no context; its functions do";
+            return Err(Error::new_spanned(context, message));
         }
-        let modules = translator.modules(&file).map_err(explain)?;
-        return Ok(items(&modules, &mut translator));
+        let items = in_each(Home::candidates(place, &["scheme", "library"]), |mut job| {
+            let file = job.source(&text);
+            let modules = job.translator.modules(&file);
+            job.items(modules, |each| locate(each, &file, &text, literal.is_some()))
+        });
+        let items = if text.is_guess { items.unwrap_or_default() } else { items? };
+        return Ok(quote!(#items #hazard));
     }
 
-    let parameters: Vec<&str> = text.splices.iter().map(|splice| &*splice.parameter).collect();
-    let compiled = translator.procedure(&file, &parameters).map_err(explain)?;
-    let dependencies = dependencies(&mut translator);
+    // The expression's type does not depend on the Scheme, so an editor need not wait for it.
+    let module = if editor::is_running() {
+        quote!(::core::option::Option::None.unwrap_or_else(|| ::core::unreachable!()))
+    } else {
+        let parameters: Vec<&str> = text.splices.iter().map(|splice| &*splice.parameter).collect();
+        let explain = |each: &Diagnostic| locate(each, &file, &text, literal.is_some());
+        let compiled = job.translator.procedure(&file, &parameters);
+        let compiled = compiled.map_err(|all| errors(all, explain))?;
+        let notices = job.notices(explain);
+        // The module has a block to itself, so that it hides nothing from the user's expressions.
+        quote!({ #notices #hazard #compiled &compiled::MODULE })
+    };
     let context = match context {
         Some(context) => quote!((#context).__scheme_context()),
         None => quote!(::scheme_rt::Context::thread_default()),
     };
     let splices =
         text.splices.iter().map(argument).rfold(quote!(()), |rest, one| quote!((#one, #rest)));
-    // The module has a block to itself, so that it hides nothing from the user's expressions.
-    let module = quote!({ #dependencies #compiled &compiled::MODULE });
     Ok(quote!(::scheme_rt::generated::evaluate(#context, #module, #splices)))
 }
 
@@ -68,54 +86,93 @@ pub fn include_scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
         Ok((path, name.transpose()?))
     };
     let (literal, name) = parse.parse(input)?;
-    let beside = rust_file(literal.span().unwrap()).with_file_name(literal.value());
-    let in_package = package_directory().join(literal.value());
-    let path = if !beside.exists() && in_package.exists() { in_package } else { beside };
+    in_each(
+        Home::candidates(literal.span().unwrap(), &[&literal.token().to_string()]),
+        |mut job| {
+            let beside = job.home.local.with_file_name(literal.value());
+            let in_package = package_directory().join(literal.value());
+            let path = if !beside.exists() && in_package.exists() { in_package } else { beside };
+            let file = job.translator.read(&job.home.shown(&path));
+            let modules = file.and_then(|file| job.translator.modules(&file));
+            let mut items = job.items(modules, |each| drawn(each, literal.span()))?;
+            match (&name, &mut items.modules[..]) {
+                (None, _) => {}
+                (Some(name), [only]) => only.name = name.to_string(),
+                (Some(name), _) => {
+                    return Err(Error::new(name.span(), "the file holds several libraries"));
+                }
+            }
+            Ok(items)
+        },
+    )
+}
 
-    let mut translator = translator()?;
-    let modules = translator.read(&path).and_then(|file| translator.modules(&file));
-    let mut modules = modules.map_err(|all| errors(all, |each| drawn(each, literal.span())))?;
-    match (name, &mut modules[..]) {
-        (None, _) => {}
-        (Some(name), [only]) => only.name = name.to_string(),
-        (Some(name), _) => return Err(Error::new(name.span(), "the file holds several libraries")),
+/// The items of every home in which the macro works, or else the errors of the first.
+fn in_each(homes: Vec<Home>, expand: impl Fn(Job) -> Result<Items>) -> Result<TokenStream> {
+    let mut results: Vec<_> = homes.into_iter().map(|home| expand(Job::new(home)?)).collect();
+    if results.iter().any(Result::is_ok) {
+        results.retain(Result::is_ok);
     }
-    Ok(items(&modules, &mut translator))
+    let (mut tokens, mut owners) = (TokenStream::new(), BTreeMap::new());
+    for (index, result) in results.into_iter().enumerate() {
+        let Items { modules, notices } = result?;
+        for module in modules {
+            let (name, documentation) =
+                (format_ident!("{}", module.name), module.documentation(false));
+            let items = module.items;
+            if *owners.entry(module.name).or_insert(index) == index {
+                tokens.extend(quote!(#documentation pub mod #name { #items }));
+            }
+        }
+        tokens.extend(notices);
+    }
+    Ok(tokens)
 }
 
-fn rust_file(span: Span) -> PathBuf {
-    span.local_file().unwrap_or_else(|| span.file().into())
+/// The translation of one macro's input.
+struct Job {
+    translator: Translator,
+    home: Home,
 }
 
-/// Relative to where rustc runs if it can be, as the names of Rust files are.
-fn package_directory() -> PathBuf {
-    let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
-    let current = std::env::current_dir().unwrap_or_default();
-    package.strip_prefix(current).map_or(package.clone(), Path::to_owned)
-}
+impl Job {
+    fn new(home: Home) -> Result<Job> {
+        static FEATURES: LazyLock<std::result::Result<Features, String>> =
+            LazyLock::new(target::of_compiler);
+        let features = FEATURES.clone().map_err(|why| Error::new(Span::call_site().into(), why))?;
+        let folders = [package_directory().join("src"), package_directory()];
+        let library_paths = folders.iter().map(|folder| home.shown(folder)).collect();
+        let loader = Rc::new(home.clone());
+        let mut translator =
+            Translator::new(Options { loader, library_paths, features, ..Options::default() });
+        translator.is_outline = editor::is_running();
+        Ok(Job { translator, home })
+    }
 
-fn translator() -> Result<Translator> {
-    static FEATURES: LazyLock<std::result::Result<Features, String>> =
-        LazyLock::new(target::of_compiler);
-    let features = FEATURES.clone().map_err(|why| Error::new(Span::call_site().into(), why))?;
-    let library_paths = vec![package_directory().join("src"), package_directory()];
-    Ok(Translator::new(Options { library_paths, features, ..Options::default() }))
-}
+    fn source(&self, text: &Text) -> Rc<SourceFile> {
+        SourceFile::new(&self.home.shown(&self.home.local).to_string_lossy(), &*text.text, false)
+    }
 
-/// Items through which rustc tells cargo of the files that were read.
-fn dependencies(translator: &mut Translator) -> TokenStream {
-    let paths = translator.files_read().into_iter().filter_map(|p| std::path::absolute(p).ok());
-    let paths = paths.filter_map(|path| path.into_os_string().into_string().ok());
-    quote!(#(const _: &[u8] = ::core::include_bytes!(#paths);)*)
-}
+    fn items(
+        mut self,
+        modules: std::result::Result<Vec<RustModule>, Vec<Diagnostic>>,
+        explain: impl Fn(&Diagnostic) -> Error,
+    ) -> Result<Items> {
+        let modules = modules.map_err(|all| errors(all, &explain))?;
+        Ok(Items { modules, notices: self.notices(explain) })
+    }
 
-fn items(modules: &[RustModule], translator: &mut Translator) -> TokenStream {
-    let module = |module: &RustModule| {
-        let (name, items) = (format_ident!("{}", module.name), &module.items);
-        let documentation = module.documentation(false);
-        quote!(#documentation pub mod #name { #items })
-    };
-    modules.iter().map(module).chain([dependencies(translator)]).collect()
+    /// Items through which rustc gives the warnings, and tells cargo of the files that were read.
+    fn notices(&mut self, explain: impl Fn(&Diagnostic) -> Error) -> TokenStream {
+        if editor::is_running() {
+            return TokenStream::new();
+        }
+        let paths = self.translator.files_read().into_iter().map(|path| self.home.on_disk(&path));
+        let paths = paths.filter_map(|path| std::path::absolute(path).ok());
+        let paths = paths.filter_map(|path| path.into_os_string().into_string().ok());
+        let warnings = self.translator.warnings.iter().map(explain).map(warning);
+        quote!(#(const _: &[u8] = ::core::include_bytes!(#paths);)* #(#warnings)*)
+    }
 }
 
 fn argument(splice: &Splice) -> TokenStream {
@@ -127,40 +184,4 @@ fn argument(splice: &Splice) -> TokenStream {
     let span = proc_macro2::Span::call_site().located_at(splice.span.into());
     let pass = Ident::new(if is_move { "give" } else { "lend" }, span);
     quote_spanned!(span=> ::scheme_rt::generated::#pass(#expression))
-}
-
-fn errors(diagnostics: Vec<Diagnostic>, explain: impl Fn(&Diagnostic) -> Error) -> Error {
-    let errors = diagnostics.iter().filter(|each| each.is_error()).map(explain);
-    let all = errors.reduce(|mut all, next| {
-        all.combine(next);
-        all
-    });
-    all.unwrap_or_else(|| Error::new(Span::call_site().into(), "the Scheme code did not compile"))
-}
-
-/// An error on the offending tokens, if there are any to point at.
-fn locate(diagnostic: &Diagnostic, file: &Rc<SourceFile>, text: &Text, is_quoted: bool) -> Error {
-    let here = Some(&diagnostic.span)
-        .filter(|span| span.file.as_ref().is_some_and(|f| Rc::ptr_eq(f, file)));
-    match here.and_then(|span| text.spans(span.start as usize..span.end as usize)) {
-        Some((first, last)) if !is_quoted => {
-            let unplaced = Diagnostic { span: Default::default(), ..diagnostic.clone() };
-            let ends = [first, last].map(|span| {
-                let mut token = Punct::new('.', Spacing::Alone);
-                token.set_span(span.into());
-                token
-            });
-            Error::new_spanned(quote!(#(#ends)*), message(&unplaced.to_string()))
-        }
-        spans => drawn(diagnostic, spans.map_or(Span::call_site(), |(literal, _)| literal).into()),
-    }
-}
-
-/// An error that shows the source line itself, since rustc cannot point into a string or a file.
-fn drawn(diagnostic: &Diagnostic, span: proc_macro2::Span) -> Error {
-    Error::new(span, message(&report::render(diagnostic, Style::Plain)))
-}
-
-fn message(text: &str) -> String {
-    with_plain_braces(text.strip_prefix("error: ").unwrap_or(text))
 }

@@ -12,22 +12,27 @@
 
 mod bare;
 mod driver;
+mod editor;
+mod files;
+mod messages;
 mod quoted;
 mod text;
 
 use proc_macro::TokenStream;
+use scheme_transpiler::embed::RuntimeName;
 
 /// Compiles Scheme forms to an expression of type `Result<T, scheme_rt::Error>`, for any `T` that
 /// the value of the last converts to.
 ///
 /// The forms may be definitions, imports, macros and expressions. `{expr}` passes in a Rust value
-/// or a closure. They run on the thread's default context, unless another comes first.
+/// or a closure. They run on the thread's default context, unless another comes first. Write the
+/// macro with braces: between parentheses, rustfmt would format the tokens as Rust.
 ///
 /// ```
 /// # use scheme_macro::scheme;
 /// let mut cx = scheme_rt::Context::new();
 /// let words = vec!["one", "three"];
-/// let lengths: Vec<usize> = scheme!(cx, (map {|word: String| word.len()} {words}))?;
+/// let lengths: Vec<usize> = scheme! { cx, (map {|word: String| word.len()} {words}) }?;
 /// assert_eq!(lengths, [3, 5]);
 /// # Ok::<(), scheme_rt::Error>(())
 /// ```
@@ -60,7 +65,7 @@ use proc_macro::TokenStream;
 /// ```
 #[proc_macro]
 pub fn scheme(input: TokenStream) -> TokenStream {
-    driver::scheme(input).unwrap_or_else(compile_errors).into()
+    finish(driver::scheme(input))
 }
 
 /// Compiles a file of Scheme libraries to a module each, or a program to a module with the one
@@ -79,7 +84,11 @@ pub fn scheme(input: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro]
 pub fn include_scheme(input: TokenStream) -> TokenStream {
-    driver::include_scheme(input).unwrap_or_else(compile_errors).into()
+    finish(driver::include_scheme(input))
+}
+
+fn finish(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {
+    expansion.map_or_else(compile_errors, |tokens| RuntimeName::find().apply(tokens)).into()
 }
 
 /// Several errors in a form that is valid both as an item and as an expression.

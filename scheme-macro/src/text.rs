@@ -18,6 +18,8 @@ pub struct Splice {
 pub struct Text {
     pub text: String,
     pub splices: Vec<Splice>,
+    /// Whether nothing told which tokens touch, so that the text may not be the user's.
+    pub is_guess: bool,
     /// Where each token starts in the text.
     tokens: Vec<(usize, Span)>,
     line: usize,
@@ -26,7 +28,8 @@ pub struct Text {
 
 impl Text {
     pub fn new() -> Text {
-        Text { text: String::new(), splices: Vec::new(), tokens: Vec::new(), line: 1, column: 1 }
+        let (text, splices, tokens) = Default::default();
+        Text { text, splices, is_guess: false, tokens, line: 1, column: 1 }
     }
 
     /// Adds white space up to a place. Returns false if the text is there already, or beyond.

@@ -211,6 +211,115 @@ fn a_crate_has_code_for_each_platform_that_it_asks_about() {
     assert!(read("platform_2.rs").contains("FOR-WINDOWS") && main.contains("no such platform"));
 }
 
+/// A crate with these files, which depends on the macros and the runtime.
+fn write_macro_crate(directory: &Path, name: &str, more: &str, files: &[(&str, &str)]) {
+    let [macros, runtime] = ["scheme-macro", "scheme-rt"].map(|folder| root().join(folder));
+    let manifest = format!(
+        "package = {{ name = {name:?}, edition = '2024' }}\n[dependencies]\n\
+         macros = {{ package = 'scheme-macro', path = {macros:?} }}\n\
+         my-rt = {{ package = 'scheme-rt', path = {runtime:?} }}\n{more}"
+    );
+    write(directory.join("Cargo.toml"), &manifest);
+    files.iter().for_each(|(name, text)| write(directory.join(name), text));
+}
+
+const FIRST: &str =
+    "(define-library (first) (import (scheme base)) (export of) (begin (define (of x) (car x))))";
+
+#[test]
+fn dependencies_may_be_renamed_and_paths_remapped() {
+    let scratch = tempfile::tempdir().unwrap();
+    let main = r#"
+        my_rt::include_module!(first);
+        mod included { macros::include_scheme!("../scheme/first.sld"); }
+        fn main() {
+            let cx = &mut my_rt::Context::new();
+            let inline: my_rt::Result<u8> = macros::scheme! { cx, (car {1}) };
+            for error in [inline, included::first::of(&mut my_rt::Context::new(), 1)] {
+                println!("{}", error.unwrap_err().position().unwrap().file);
+            }
+            print!("{}", first::of::<u8>(cx, [7]).unwrap());
+        }"#;
+    let transpiler = root().join("transpiler");
+    let more = format!(
+        "[build-dependencies]\nscheme-transpiler = {{ path = {transpiler:?}, default-features = false }}"
+    );
+    let files = [("build.rs", BUILD_SCRIPT), ("src/main.rs", main), ("scheme/first.sld", FIRST)];
+    write_macro_crate(scratch.path(), "renamed", &more, &files);
+    succeed(cargo(scratch.path(), "rustc").args(["--", "--remap-path-prefix=src=/redacted"]));
+    let built = Path::new(env!("CARGO_TARGET_TMPDIR")).join("embedding/debug/renamed");
+    let expected = "/redacted/main.rs\n/redacted/../scheme/first.sld\n7";
+    assert_eq!(succeed(&mut Command::new(built)), expected);
+}
+
+/// Code whose types depend on both macros, in a folder that only its own place leads to.
+const EDITED: &str = r#"
+macros::include_scheme!("first.sld" as included);
+macros::scheme! {
+    (define-library (count-up)
+      (import (scheme base) (first))
+      (export next-after small?)
+      (begin
+        /// One more than the first.
+        (define (next-after numbers) (- (of numbers) -1))
+        (define (small? n) (<= n 1/2))))
+}
+pub fn sum(cx: &mut my_rt::Context, n: i64) -> my_rt::Result<i64> {
+    let depth: i64 =
+        macros::scheme! { (let count-down ([i {n}]) (if (zero? i) 0 (+ 1 (count-down (- i 1))))) }?;
+    let is_small: bool = count_up::is_small(cx, included::of::<i64>(&mut my_rt::Context::new(), [n])?)?;
+    Ok(depth + count_up::next_after::<i64>(cx, [n])? + i64::from(is_small))
+}
+"#;
+
+#[test]
+fn the_macros_work_where_every_span_is_empty() {
+    // Called at the very start of a file, this gives its tokens the spans that rust-analyzer does.
+    let eraser = "use proc_macro::*;
+        #[proc_macro]
+        pub fn erase(tokens: TokenStream) -> TokenStream {
+            tokens.into_iter().map(|mut token| {
+                if let TokenTree::Group(group) = &token {
+                    token = Group::new(group.delimiter(), erase(group.stream())).into();
+                }
+                token.set_span(Span::call_site().start());
+                token
+            }).collect()
+        }";
+    let scratch = tempfile::tempdir().unwrap();
+    let files = [
+        (
+            "eraser/Cargo.toml",
+            "package = { name = 'eraser', edition = '2024' }\nlib.proc-macro = true",
+        ),
+        ("eraser/src/lib.rs", eraser),
+        ("src/lib.rs", "pub mod deep;"),
+        ("src/deep/mod.rs", &format!("eraser::erase! {{ {EDITED} }}")),
+        ("src/deep/first.sld", FIRST),
+    ];
+    write_macro_crate(scratch.path(), "erased", "eraser.path = 'eraser'", &files);
+    succeed(&mut cargo(scratch.path(), "build"));
+}
+
+#[test]
+#[ignore = "needs rust-analyzer"]
+fn rust_analyzer_finds_only_the_real_mistake() {
+    let scratch = tempfile::tempdir().unwrap();
+    let files = [
+        ("src/lib.rs", "pub mod deep;\npub fn f() { let _ = deep::count_up::is_small::<bool>(); }"),
+        ("src/deep/mod.rs", EDITED),
+        ("src/deep/first.sld", FIRST),
+    ];
+    write_macro_crate(scratch.path(), "analysed", "", &files);
+    let mut analyzer = Command::new("rust-analyzer");
+    analyzer.args(["diagnostics", "."]).current_dir(&scratch);
+    let settings = cargo(scratch.path(), "check");
+    analyzer.envs(settings.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    let report = String::from_utf8(analyzer.output().unwrap().stdout).unwrap();
+    let errors: Vec<_> = report.lines().filter(|line| line.contains(": Error ")).collect();
+    assert!(matches!(errors[..], [only] if only.contains("expected 2 arguments")), "{report}");
+}
+
 #[test]
 #[ignore = "builds the committed tree from scratch"]
 fn the_packages_work_by_git_url() {

@@ -111,10 +111,11 @@ fn a_run_time_error_names_the_rust_line() {
 fn limits_stop_compiled_loops_in_a_named_context() {
     let limit = Duration::from_millis(50);
     let cx = &mut Context::builder().time_limit(limit).heap_limit(4 << 20).build();
-    let spin: Result<()> = scheme!(cx, (let spin () (spin)));
+    let spin: Result<()> = scheme! { cx, (let spin () (spin)) };
     assert_eq!(spin.unwrap_err().kind(), ErrorKind::TimedOut);
     cx.set_time_limit(None);
-    let grow: Result<()> = scheme!(cx, (let grow ([x (list 0)]) (when (car x) (grow (cons x x)))));
+    let grow: Result<()> =
+        scheme! { cx, (let grow ([x (list 0)]) (when (car x) (grow (cons x x)))) };
     assert_eq!(grow.unwrap_err().kind(), ErrorKind::Limit);
 }
 
@@ -123,7 +124,7 @@ fn compiled_and_interpreted_code_share_continuations() -> Result<()> {
     let mut cx = Context::builder().stress().build();
     let interpreted: Procedure = cx.eval("(lambda (k) (for-each k '(1 2)) 'missed)")?;
     let through = |f: Procedure, k: Procedure| f.call::<Value>(k);
-    let first: i64 = scheme!(cx, (call/cc (lambda (k) ({through} {interpreted} k))))?;
+    let first: i64 = scheme! { cx, (call/cc (lambda (k) ({through} {interpreted} k))) }?;
     assert_eq!(first, 1);
     Ok(())
 }

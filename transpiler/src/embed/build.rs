@@ -2,7 +2,7 @@
 
 use super::translator::{Translator, format_file, name_of_file};
 use super::unsafety::through_macro;
-use super::{out_dir, target};
+use super::{RuntimeName, out_dir, target};
 use crate::report;
 use scheme_rt::diagnostic::Diagnostic;
 use scheme_rt::expander::{Features, Options};
@@ -169,6 +169,8 @@ impl Build {
         &self,
         watched: &mut BTreeSet<PathBuf>,
     ) -> Result<BTreeMap<String, Compiled>, BuildError> {
+        let runtime = RuntimeName::find();
+        watched.extend(runtime.manifests.iter().cloned());
         let mut found = Vec::new();
         self.directories.iter().try_for_each(|directory| find_sources(directory, &mut found))?;
         let named = self.files.iter().map(|path| (path, true));
@@ -200,7 +202,7 @@ impl Build {
             }) {
                 let compiled = Compiled {
                     path: path.clone(),
-                    code: through_macro(&format_file(module.items)),
+                    code: through_macro(&format_file(runtime.apply(module.items)), &runtime.name),
                 };
                 if let Some(other) = modules.insert(module.name.clone(), compiled) {
                     let (first, second, name) = (other.path.display(), path.display(), module.name);

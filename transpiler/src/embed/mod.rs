@@ -6,6 +6,7 @@ mod documentation;
 mod ledger;
 mod names;
 mod out_dir;
+mod runtime_name;
 mod shape;
 pub mod target;
 mod translator;
@@ -14,4 +15,5 @@ mod wrappers;
 
 pub use build::{Build, BuildError};
 pub use crates::{CrateOptions, Runtime, generate_crate};
+pub use runtime_name::RuntimeName;
 pub use translator::{RustModule, Translator};

@@ -35,13 +35,15 @@ impl RustModule {
 pub struct Translator {
     machine: Machine,
     pub warnings: Vec<Diagnostic>,
+    /// Whether modules get their functions but no compiled code, which is enough for an editor.
+    pub is_outline: bool,
 }
 
 impl Translator {
     pub fn new(options: expander::Options) -> Translator {
         let mut machine = Machine::default();
         expander::configure(&mut machine, options);
-        Translator { machine, warnings: Vec::new() }
+        Translator { machine, warnings: Vec::new(), is_outline: false }
     }
 
     pub fn read(&mut self, path: &Path) -> Translated<Rc<SourceFile>> {
@@ -124,7 +126,15 @@ impl Translator {
     }
 
     fn compiled_module(&mut self, program: &Program) -> Translated<TokenStream> {
-        let (items, allowances) = (self.compile(program, Target::Module)?.tokens(), allowances());
+        let items = if self.is_outline {
+            quote! {
+                pub static MODULE: ::std::sync::LazyLock<::scheme_rt::compiled::Module> =
+                    ::std::sync::LazyLock::new(|| ::core::unreachable!());
+            }
+        } else {
+            self.compile(program, Target::Module)?.tokens()
+        };
+        let allowances = allowances();
         Ok(quote!(#allowances mod compiled { #items }))
     }
 

@@ -4,9 +4,9 @@
 //! each use in the file becomes a call of such a macro. Working on the formatted text keeps the
 //! layout, which a formatter would not give to a macro's input.
 
-const MACRO: &str = "::scheme_rt::__unsafe!";
-
-pub fn through_macro(source: &str) -> String {
+/// `runtime` is the name of the runtime's crate.
+pub fn through_macro(source: &str, runtime: &str) -> String {
+    let wrapper = format!("::{runtime}::__unsafe!");
     let mut lines: Vec<String> = Vec::new();
     // The closing line of each function that is being wrapped.
     let mut ends: Vec<String> = Vec::new();
@@ -16,11 +16,11 @@ pub fn through_macro(source: &str) -> String {
         if code.starts_with("pub unsafe fn ") || code.starts_with("unsafe fn ") {
             let is_attribute = |line: &&String| line.trim_start().starts_with(['#', '/']);
             let start = lines.len() - lines.iter().rev().take_while(is_attribute).count();
-            lines.insert(start, format!("{indent}{MACRO} {{"));
+            lines.insert(start, format!("{indent}{wrapper} {{"));
             lines.push(line.replacen("unsafe ", "", 1));
             ends.push(format!("{indent}}}"));
         } else if code.starts_with("pub static MODULE") {
-            lines.push(line.replacen("unsafe", MACRO, 1));
+            lines.push(line.replacen("unsafe", &wrapper, 1));
         } else {
             lines.push(line.into());
             lines.extend(ends.pop_if(|end| end == line));
