@@ -72,15 +72,9 @@ fn are_equal_objects(a: Word, b: Word) -> bool {
     data::equal(a, b)
 }
 
-/// A type has each ancestor just past that ancestor's own length: see `data/record.rs`.
 #[inline(always)]
 unsafe fn inherits(x: Word, of: Word) -> bool {
-    if !of.is_object(Kind::RecordType) {
-        return false;
-    }
-    let (own, depth) = (Word(type_of(x)), object_length(of).0);
-    let ancestor: *mut u64 = place!(own, OBJECT, depth.wrapping_add(8));
-    depth < object_length(own).0 && *ancestor == of.0
+    of.is_object(Kind::RecordType) && data::record::has_ancestor(Word(type_of(x)), of)
 }
 
 #[cold]

@@ -3,7 +3,7 @@
 //! A type ends with its ancestors, the base type first, so a subtype test is one comparison.
 
 use crate::machine::Cx;
-use crate::value::{Fields, Kind, Record, Symbol, Word};
+use crate::value::{Fields, Kind, Record, Symbol, Word, tag};
 
 const NAME: usize = 0;
 const UID: usize = 1;
@@ -141,7 +141,8 @@ impl RecordType {
     /// Whether this type is `other` or descends from it.
     #[inline(always)]
     pub fn extends(self, other: RecordType) -> bool {
-        self == other || self.0.items().get(other.0.len()) == Some(&other.word())
+        // SAFETY: both are record types.
+        self == other || unsafe { has_ancestor(self.word(), other.word()) }
     }
 
     /// `value` as a record, if it is an instance of this type or of a subtype.
@@ -150,6 +151,21 @@ impl RecordType {
         value
             .as_record()
             .filter(|_| RecordType::of_instance(value).is_some_and(|t| t.extends(self)))
+    }
+}
+
+/// A type has each ancestor just past that ancestor's own length. Compiled code inlines this in
+/// every type test, so it goes without the typed views.
+///
+/// # Safety
+/// Both are record types.
+#[inline(always)]
+pub(crate) unsafe fn has_ancestor(record_type: Word, ancestor: Word) -> bool {
+    // SAFETY: each has a header, and the slot is read only if the type is long enough to have it.
+    unsafe {
+        let place = ancestor.header(tag::OBJECT).length();
+        place < record_type.header(tag::OBJECT).length()
+            && *record_type.slot(tag::OBJECT, 1 + place) == ancestor
     }
 }
 

@@ -22,7 +22,9 @@ pub(super) struct World {
     /// The context, unless it is in use. During a callback this derives from the trampoline's
     /// borrow, so that no two `&mut Cx` alias.
     available: Cell<Option<NonNull<Cx>>>,
-    machine: Machine,
+    _machine: Machine,
+    /// Made at the start, since asking the machine for one would borrow a context that is in use.
+    interrupter: Interrupter,
     /// How many calls into Scheme are under way.
     entries: Cell<usize>,
     /// Whether an interrupt is being held until the outermost of them ends.
@@ -44,8 +46,9 @@ impl World {
         let mut machine = Machine::new(settings);
         let (discarded, ports) = (machine.extension(), machine.extension());
         Rc::new(World {
+            interrupter: machine.interrupter(),
             available: Cell::new(Some(NonNull::from(&mut *machine))),
-            machine,
+            _machine: machine,
             entries: Cell::new(0),
             holds_interrupt: Cell::new(false),
             panic: Cell::new(None),
@@ -59,7 +62,7 @@ impl World {
     }
 
     pub fn interrupter(&self) -> Interrupter {
-        self.machine.interrupter()
+        self.interrupter.clone()
     }
 
     /// A call that is under way gets the whole of the new limit.
@@ -117,7 +120,7 @@ impl World {
                 watchdog.finish();
             }
             if self.holds_interrupt.take() {
-                self.interrupter().clear();
+                self.interrupter.clear();
             }
         }
         if let Some(payload) = self.panic.take() {
@@ -136,7 +139,7 @@ impl World {
         if is_interrupt && self.entries.get() > 0 {
             // A callback that ignores the error must not give a script more time.
             self.holds_interrupt.set(true);
-            self.interrupter().interrupt();
+            self.interrupter.interrupt();
         }
         match self.watchdog.borrow().as_ref().and_then(Watchdog::passed_limit) {
             Some(limit) if is_interrupt => {

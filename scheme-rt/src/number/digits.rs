@@ -3,7 +3,7 @@
 //! These take time linear in the result, so copying to and from num-bigint would double their cost.
 
 use crate::machine::Cx;
-use crate::value::{Word, compare_digits};
+use crate::value::{Word, compare_digits, count_bits};
 
 /// With a longer factor than this, num-bigint's methods repay the copying.
 const SHORT_FACTOR_DIGITS: usize = 24;
@@ -37,8 +37,7 @@ impl Digits {
 
     #[inline]
     pub fn bits(&self) -> u64 {
-        let digits = self.magnitude();
-        64 * digits.len() as u64 - u64::from(digits[digits.len() - 1].leading_zeros())
+        count_bits(self.magnitude())
     }
 
     #[inline]

@@ -51,8 +51,7 @@ impl Bignum {
     /// The length of the magnitude.
     #[inline]
     pub fn bits(self) -> u64 {
-        let digits = self.digits();
-        64 * digits.len() as u64 - digits.last().map_or(0, |top| top.leading_zeros().into())
+        count_bits(self.digits())
     }
 
     #[inline(always)]
@@ -88,6 +87,12 @@ impl Bignum {
             (mine, theirs) => theirs.cmp(&mine),
         }
     }
+}
+
+/// The length of a magnitude that has no leading zeros.
+#[inline]
+pub fn count_bits(digits: &[u64]) -> u64 {
+    64 * digits.len() as u64 - digits.last().map_or(0, |top| top.leading_zeros().into())
 }
 
 /// The order of two magnitudes that have no leading zeros.

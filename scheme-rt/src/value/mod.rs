@@ -11,7 +11,7 @@ mod native;
 mod objects;
 mod word;
 
-pub use bignum::{Bignum, compare_digits};
+pub use bignum::{Bignum, compare_digits, count_bits};
 pub use header::{Header, Kind};
 pub use native::Native;
 pub(crate) use native::Payload;

@@ -173,17 +173,9 @@ macro_rules! stored {
     )+};
 }
 
-stored!(i8 u16 i16 u32 i32 u64 i64, wrap_integer, unwrap_integer);
+stored!(i8 u16 i16 u32 i32 u64 i64, Cx::wide_integer, unwrap_integer);
 stored!(f32, Cx::flonum, |value| unwrap_real(value).map(|x| x as f32));
 stored!(f64, Cx::flonum, unwrap_real);
-
-#[inline(always)]
-fn wrap_integer(cx: &mut Cx, n: i128) -> Word {
-    match i64::try_from(n) {
-        Ok(n) => cx.integer(n),
-        Err(_) => cx.wide_integer(n),
-    }
-}
 
 #[inline(always)]
 fn unwrap_integer<T: TryFrom<i128>>(value: Word) -> Outcome<T> {

@@ -4,7 +4,7 @@ use super::between;
 use super::custom::delegate;
 use crate::machine::{Cx, Fault, Outcome};
 use crate::port::{Attempt, Port, PortRef, Stream, Trouble};
-use crate::primitives::{Argument, Rest, primitives};
+use crate::primitives::{Argument, Rest, Returned, primitives};
 use crate::printer::{self, Dialect, Sharing, Style};
 use crate::value::{Bytevector, Str, Word};
 
@@ -211,29 +211,41 @@ fn flush_output_port(cx: &mut Cx, port: Option<PortRef>) -> Outcome<Word> {
     writing(cx, port, None, &|port| port.flush_fully().map_err(Trouble::Write))
 }
 
+/// Text for a port, or else for a new string. It is written once the primitive's [`Rest`] is gone,
+/// since a custom port's procedures reuse the argument buffer.
+struct Formatted(Option<PortRef>, String);
+
+impl Returned for Formatted {
+    fn into_word(self, cx: &mut Cx) -> Outcome<Word> {
+        match self {
+            Formatted(Some(port), text) => put_text(cx, port, &text),
+            Formatted(None, text) => Ok(cx.string(&text).word()),
+        }
+    }
+}
+
 /// Before the template may come `#f` for a string, `#t` for the current output port, or a port.
-fn format(cx: &mut Cx, first: Word, rest: Rest) -> Outcome<Word> {
+fn format(cx: &mut Cx, first: Word, rest: Rest) -> Outcome<Formatted> {
     let (destination, template, arguments) = match rest.split_first() {
         Some((&template, arguments)) if first.as_string().is_none() => (first, template, arguments),
         _ => (Word::FALSE, first, &rest[..]),
     };
     let text = printer::format(cx, Str::check(template)?, arguments)?;
     let port = match destination {
-        Word::FALSE => return Ok(cx.string(&text).word()),
-        Word::TRUE => Stream::Output.current(cx)?,
-        port => PortRef::check(port)?,
+        Word::FALSE => None,
+        Word::TRUE => Some(Stream::Output.current(cx)?),
+        port => Some(PortRef::check(port)?),
     };
-    put_text(cx, port, &text)
+    Ok(Formatted(port, text))
 }
 
-fn printf(cx: &mut Cx, template: Str, arguments: Rest) -> Outcome<Word> {
+fn printf(cx: &mut Cx, template: Str, arguments: Rest) -> Outcome<Formatted> {
     let port = Stream::Output.current(cx)?;
     fprintf(cx, port, template, arguments)
 }
 
-fn fprintf(cx: &mut Cx, port: PortRef, template: Str, arguments: Rest) -> Outcome<Word> {
-    let text = printer::format(cx, template, &arguments)?;
-    put_text(cx, port, &text)
+fn fprintf(cx: &mut Cx, port: PortRef, template: Str, arguments: Rest) -> Outcome<Formatted> {
+    Ok(Formatted(Some(port), printer::format(cx, template, &arguments)?))
 }
 
 fn pretty_print(cx: &mut Cx, value: Word, port: Option<PortRef>) -> Outcome<Word> {
