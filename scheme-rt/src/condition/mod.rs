@@ -69,6 +69,11 @@ pub fn is_condition(cx: &Cx, value: Word) -> bool {
     components(cx, &value).is_some()
 }
 
+/// Whether `value` is a condition that is not `&serious`, for which the initial handler returns.
+pub fn is_mild(cx: &Cx, value: Word) -> bool {
+    is_condition(cx, value) && find(cx, value, Standard::Serious).is_none()
+}
+
 /// The first component of `value` that is an instance of `record_type`.
 pub fn component(cx: &Cx, value: Word, record_type: RecordType) -> Option<Record> {
     components(cx, &value)?.iter().find_map(|&component| record_type.instance(component))

@@ -91,7 +91,10 @@ unsafe fn resume_install(cx: &mut Cx, frame: Frame, _: Word) -> Word {
 
 unsafe fn resume_finish(cx: &mut Cx, frame: Frame, _: Word) -> Word {
     match frame.items()[0].as_native::<Stop>() {
-        Some(stop) => cx.request(Request::Finish(Box::new(stop.get().clone()))),
+        Some(stop) => {
+            cx.finish_error(stop.get());
+            cx.request(Request::Finish(Box::new(stop.get().clone())))
+        }
         None => unreachable!("`leave_run` saved a stop"),
     }
 }

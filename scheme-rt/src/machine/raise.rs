@@ -1,7 +1,7 @@
 //! Calling exception handlers.
 
-use super::trampoline::Request;
 use super::{Backtrace, Cx, Fault, Frame, Site, Stop};
+use crate::source::Position;
 use crate::value::Word;
 
 unsafe fn resume_after_raise(cx: &mut Cx, frame: Frame, _: Word) -> Word {
@@ -57,9 +57,39 @@ impl Cx {
             backtrace.omitted += outer.depth();
         }
         let stop = Stop::Raised { object: self.root(object), backtrace };
-        if self.runs.abandon_on_error && self.runs.is_outermost() {
-            return self.request(Request::Finish(Box::new(stop)));
+        if let Some(errors) = self.outermost_errors() {
+            errors.push(stop.clone());
         }
         self.leave_run(stop)
+    }
+
+    /// From now on, keeps each error that should have ended an outermost run but did not, because
+    /// one of its `dynamic-wind` exits failed, jumped or called `exit`.
+    pub fn keep_superseded_errors(&mut self) {
+        self.runs.unfinished_errors.get_or_insert_default();
+    }
+
+    /// Those errors, oldest first.
+    pub fn superseded_errors(&self) -> &[Stop] {
+        self.runs.unfinished_errors.as_deref().unwrap_or_default()
+    }
+
+    /// Notes that `stop` has got through all the exits.
+    pub(super) fn finish_error(&mut self, stop: &Stop) {
+        let Stop::Raised { object, .. } = stop else { return };
+        let is_same = |kept: &Stop| matches!(kept, Stop::Raised { object: other, .. } if other.as_ptr() == object.as_ptr());
+        if let Some(errors) = self.outermost_errors() {
+            errors.retain(|kept| !is_same(kept));
+        }
+    }
+
+    fn outermost_errors(&mut self) -> Option<&mut Vec<Stop>> {
+        let is_outermost = self.runs.is_outermost();
+        self.runs.unfinished_errors.as_mut().filter(|_| is_outermost)
+    }
+
+    /// The innermost waiting call in the user's source. Only for a task on the trampoline.
+    pub fn position(&self) -> Option<Position> {
+        self.backtrace().position().cloned()
     }
 }

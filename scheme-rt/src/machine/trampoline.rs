@@ -48,8 +48,8 @@ pub(super) struct Runs {
     last_id: u64,
     yields: u64,
     stack: StackBudget,
-    /// Whether an uncaught error leaves at once, without running `dynamic-wind` exits.
-    pub abandon_on_error: bool,
+    /// The uncaught errors whose `dynamic-wind` exits have not finished, if those are being kept.
+    pub unfinished_errors: Option<Vec<Stop>>,
 }
 
 impl Runs {
@@ -122,11 +122,6 @@ impl Cx {
             return Err(self.heap_exhausted());
         }
         Ok(())
-    }
-
-    /// Makes uncaught errors in outermost runs skip `dynamic-wind` exits, as a program's do.
-    pub fn abandon_on_error(&mut self) {
-        self.runs.abandon_on_error = true;
     }
 
     /// Runs `task` once the native stack has unwound, and gives its result to the continuation.

@@ -15,7 +15,7 @@ mod trouble;
 
 pub use device::{Device, Memory};
 pub use handle::{Handle, PortRef};
-pub use standard::{Ports, Stream, flush_all, flush_standard, fresh_line};
+pub use standard::{Ports, Stream, flush_all, flush_standard, fresh_line, put_standard_error};
 pub use transcoder::{Codec, EolStyle, ErrorMode, Named, Transcoder};
 pub use trouble::{Attempt, Trouble, file_fault};
 

@@ -135,6 +135,15 @@ pub fn fresh_line(cx: &mut Cx) {
     }
 }
 
+/// Writes to standard error, whatever the current error port is.
+pub fn put_standard_error(cx: &mut Cx, text: &str) -> Outcome<()> {
+    let ports = cx.extension::<Ports>();
+    let mut port = ports.standard(Stream::Error).borrow_mut();
+    // With standard error gone there is nobody to tell.
+    _ = port.put_text(text);
+    cx.check_request(port.device.footprint(), 1)
+}
+
 /// Flushes every port. Returns a message for each failure to write that no Scheme code was told of.
 pub fn flush_all(cx: &Cx) -> Vec<String> {
     let Some(ports) = cx.existing_extension::<Ports>() else { return Vec::new() };

@@ -1,8 +1,9 @@
 //! Application, continuations, multiple values and the dynamic state.
 
-use super::{Argument, List, Rest, primitives};
+use super::{Argument, List, Rest, Returned, primitives};
 use crate::machine::{Cx, Fault, Outcome, Parameter};
 use crate::value::{Procedure, Str, Word};
+use crate::{condition, process};
 
 primitives! {
     "procedure?" => is_procedure, Pure;
@@ -30,21 +31,35 @@ fn is_procedure(_: &mut Cx, value: Word) -> bool {
     value.as_procedure().is_some()
 }
 
-fn apply(cx: &mut Cx, callee: Procedure, first: Word, others: Rest) -> Outcome<Word> {
-    // The leading arguments move down one place, over the callee.
-    let (leading, last) = (others.len(), others.last().copied().unwrap_or(first));
-    let list = List::check(last)?;
-    let count = leading + list.length;
-    let buffer = cx.argument_buffer(count);
-    buffer.copy_within(1..=leading, 0);
-    buffer[leading..count].iter_mut().zip(list.items()).for_each(|(slot, item)| *slot = item);
-    let first = [buffer[0], buffer[1], buffer[2]];
-    // A nest of `apply`s would otherwise recurse without a poll.
-    if cx.must_yield() {
-        let arguments = cx.argument_buffer(count)[..count].to_vec();
-        return Ok(cx.on_trampoline(move |cx| Ok(cx.call(callee.word(), &arguments))));
+fn apply(_: &mut Cx, callee: Procedure, first: Word, others: Rest) -> Outcome<Application> {
+    let list = List::check(others.last().copied().unwrap_or(first))?;
+    Ok(Application { callee, leading: others.len(), list })
+}
+
+/// The call that `apply` makes once its [`Rest`] is gone, as this rewrites the argument buffer.
+struct Application {
+    callee: Procedure,
+    /// How many arguments follow the callee in the buffer, before the list.
+    leading: usize,
+    list: List,
+}
+
+impl Returned for Application {
+    #[inline(always)]
+    fn into_word(self, cx: &mut Cx) -> Outcome<Word> {
+        let Application { callee, leading, list } = self;
+        let count = leading + list.length;
+        let buffer = cx.argument_buffer(count);
+        buffer.copy_within(1..=leading, 0);
+        buffer[leading..count].iter_mut().zip(list.items()).for_each(|(slot, item)| *slot = item);
+        let first = [buffer[0], buffer[1], buffer[2]];
+        // A nest of `apply`s would otherwise recurse without a poll.
+        if cx.must_yield() {
+            let arguments = cx.argument_buffer(count)[..count].to_vec();
+            return Ok(cx.on_trampoline(move |cx| Ok(cx.call(callee.word(), &arguments))));
+        }
+        Ok(cx.call_prepared(callee.word(), first, count))
     }
-    Ok(cx.call_prepared(callee.word(), first, count))
 }
 
 fn call_cc(cx: &mut Cx, receiver: Procedure) -> Word {
@@ -68,6 +83,9 @@ fn raise(_: &mut Cx, object: Word) -> Outcome<Word> {
 }
 
 fn raise_continuable(cx: &mut Cx, object: Word) -> Word {
+    if cx.dynamic().handlers.is_null() && condition::is_mild(cx, object) {
+        return cx.on_trampoline(move |cx| process::warn(cx, object).map(|()| Word::UNSPECIFIED));
+    }
     cx.raise_continuable(object)
 }
 

@@ -4,7 +4,7 @@ mod report;
 #[cfg(unix)]
 mod termination;
 
-pub use report::{describe, describe_raised};
+pub use report::{describe, describe_raised, warn};
 #[cfg(unix)]
 pub use termination::interrupt_on_ctrl_c;
 
@@ -58,7 +58,7 @@ fn run_to_exit(
     mut machine: Machine,
     program: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
 ) -> ExitCode {
-    machine.abandon_on_error();
+    machine.keep_superseded_errors();
     #[cfg(unix)]
     termination::interrupt_on_signals(machine.interrupter());
     let result = program(&mut machine);
@@ -73,6 +73,9 @@ fn run_to_exit(
 /// Flushes every port, reports how a program ended, and gives its exit status.
 pub fn finish(cx: &Cx, stop: Option<Stop>) -> ExitCode {
     let failures = port::flush_all(cx);
+    for error in cx.superseded_errors() {
+        complain(&describe(cx, error));
+    }
     let status = match stop {
         None => ExitCode::SUCCESS,
         Some(Stop::Exit { status, .. }) => ExitCode::from(status as u8),

@@ -1,7 +1,8 @@
-//! The text that tells a user why a run stopped.
+//! The text that tells a user why a run stopped, or of a warning.
 
 use crate::condition::{self, Parts};
-use crate::machine::{Backtrace, Cx, Stop};
+use crate::machine::{Backtrace, Cx, Outcome, Stop};
+use crate::port;
 use crate::printer::{brief, display_string};
 use crate::value::Word;
 use std::fmt::Write;
@@ -29,6 +30,13 @@ fn located(mut text: String, backtrace: &Backtrace) -> String {
     _ = write!(text, "\n{backtrace}");
     text.truncate(text.trim_end().len());
     text
+}
+
+/// Prints a condition that no handler took, on standard error. Only for a task on the trampoline.
+pub fn warn(cx: &mut Cx, condition: Word) -> Outcome<()> {
+    let place = cx.position().map(|position| format!("\n --> {position}")).unwrap_or_default();
+    let text = format!("warning: {}{place}\n", describe_raised(cx, condition));
+    port::put_standard_error(cx, &text)
 }
 
 /// What an object that no handler took says: `who: message: irritant ...` for a usual condition.
@@ -63,7 +71,7 @@ fn details(cx: &Cx, parts: &Parts) -> Vec<String> {
     let is_unusual = |name: &&str| {
         let is_usual = name.starts_with("&i/o")
             || matches!(*name, "&error" | "&assertion" | "&syntax" | "&lexical" | "&undefined")
-            || matches!(*name, "&implementation-restriction" | "&non-continuable");
+            || matches!(*name, "&implementation-restriction" | "&non-continuable" | "&warning");
         parts.message.is_none() || !is_usual
     };
     let types = parts.types.iter().map(|&name| &**cx.symbols.name(name)).filter(is_unusual);
