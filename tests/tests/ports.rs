@@ -103,6 +103,40 @@ fn a_prompt_appears_before_the_program_waits_for_its_answer() {
 }
 
 #[test]
+fn part_of_a_character_is_not_ready() {
+    let transcoded = |codec, ending| {
+        format!("(transcoded-port (standard-input-port) (make-transcoder ({codec}) '{ending}))")
+    };
+    let cases: [(String, &[u8], &str); 7] = [
+        ("(current-input-port)".into(), b"a\xCE", "#f"),
+        ("(current-input-port)".into(), b"a\xCE\xBB", "#t"),
+        ("(current-input-port)".into(), b"a\xFF", "#t"),
+        (transcoded("utf-16-codec", "none"), b"\0a\0", "#f"),
+        (transcoded("utf-16-codec", "none"), b"\0a\xD8\x3D", "#f"),
+        (transcoded("utf-8-codec", "crlf"), b"a\r", "#f"),
+        (transcoded("utf-8-codec", "crlf"), b"a\r\n", "#t"),
+    ];
+    for (port, input, expected) in cases {
+        let program = format!("(define port {port}) (read-char port) (write (char-ready? port))");
+        assert_eq!(run_with_open_input(&program, input), expected, "{port} {input:?}");
+    }
+    let asks_first = "(write (char-ready?)) (define bytes (standard-input-port))
+        (write (u8-ready? bytes)) (write (read-u8 bytes)) (write (u8-ready? bytes))";
+    assert_eq!(run_with_open_input(asks_first, b"\xCE"), "#f#t206#f");
+}
+
+/// The output of a program whose input holds these bytes from the start, and does not end.
+fn run_with_open_input(program: &str, input: &[u8]) -> String {
+    let directory = TempDir::new().unwrap();
+    fs::write(directory.path().join("p.scm"), program).unwrap();
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(input).unwrap();
+    let mut command = scm2rs();
+    command.args(["run", "--interpret", "p.scm"]).current_dir(&directory);
+    String::from_utf8(command.stdin(reader).output().unwrap().stdout).unwrap()
+}
+
+#[test]
 fn ports_in_memory_obey_the_heap_limit() {
     for program in [
         r#"(let ((port (open-output-string))) (let more () (display "text" port) (more)))"#,

@@ -8,16 +8,75 @@
   (define (lacks port request)
     (assertion-violation request "the port does not support this" port))
 
+  ;; A seek throws away what was read ahead, so reads start small again after one.
+  (define read-size buffer-length)
+
+  ;; The positions of text are opaque, so they are noted as it is read. Each mark in this queue is
+  ;; the count of characters supplied before one read, and the user's position there.
+  (define marks '())
+  (define last-mark '())
+  (define supplied 0)
+
+  (define (fill! port)
+    (if (and textual? get-position)
+        (let* ((position (get-position))
+               ;; With no way back, a position is known only if a read starts there.
+               (count (read-ahead! port (if set-position! read-size 1))))
+          (add-mark! (cons supplied position))
+          (set! supplied (+ supplied count))
+          (drop-marks! (- supplied (%unread-count port))))
+        (read-ahead! port read-size)))
+
+  (define (read-ahead! port size)
+    (let ((count (read! buffer 0 size)))
+      (%supply-input! port buffer count)
+      (set! read-size (min buffer-length (* 2 read-size)))
+      count))
+
+  (define (add-mark! mark)
+    (let ((cell (list mark)))
+      (if (null? marks) (set! marks cell) (set-cdr! last-mark cell))
+      (set! last-mark cell)))
+
+  ;; Leaves first the mark of the read that gave the character after those `taken`.
+  (define (drop-marks! taken)
+    (when (and (pair? (cdr marks)) (<= (caadr marks) taken))
+      (set! marks (cdr marks))
+      (drop-marks! taken)))
+
   ;; The user's position is ahead of the port's by the input that is buffered.
   (define (position port)
     (let ((ahead (%unread-count port)))
-      (if (zero? ahead)
-          (get-position)
-          (let ((position (get-position)))
-            (if (number? position) (- position ahead) position)))))
+      (cond ((zero? ahead) (get-position))
+            (textual? (text-position port (- supplied ahead)))
+            (else
+             (let ((position (get-position)))
+               (if (number? position) (- position ahead) position))))))
+
+  (define (text-position port taken)
+    (drop-marks! taken)
+    (let ((start (cdar marks))
+          (offset (- taken (caar marks))))
+      (cond ((zero? offset) start)
+            ((counts-characters? start (get-position) (- supplied (caar marks))) (+ start offset))
+            (else (move! port start)
+                  (skip! offset)
+                  (get-position)))))
+
+  (define (counts-characters? start end count)
+    (and (exact-integer? start) (exact-integer? end) (= (- end start) count)))
+
+  (define (skip! count)
+    (when (positive? count)
+      (let ((skipped (read! buffer 0 (min count buffer-length))))
+        (unless (and (fixnum? skipped) (<= 0 skipped count))
+          (assertion-violation 'read! "not a valid count of items read" skipped))
+        (when (positive? skipped)
+          (skip! (- count skipped))))))
 
   (define (move! port position)
     (set-position! position)
+    (set! read-size 16)
     (%discard-input! port))
 
   (define (drain! port)
@@ -35,7 +94,7 @@
   (define (driver port request . operands)
     (case request
       ((fill)
-       (%supply-input! port buffer (read! buffer 0 buffer-length))
+       (fill! port)
        (apply (car operands) (cadr operands)))
       ((drain) (drain! port))
       ((close)

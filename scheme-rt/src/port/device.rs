@@ -112,11 +112,12 @@ impl Device {
         Ok(())
     }
 
+    /// Whether a read would return at once.
     pub(super) fn is_ready(&self) -> bool {
         match self {
             Device::File(file) => is_readable(file),
             Device::Stdin => is_readable(&io::stdin()),
-            Device::View(port) => port.borrow().is_ready(),
+            Device::View(port) => port.borrow().unread() > 0 || port.borrow().device.is_ready(),
             _ => true,
         }
     }

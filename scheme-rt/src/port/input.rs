@@ -4,10 +4,14 @@ use super::datum::Reading;
 use super::transcoder::Decoded;
 use super::{Attempt, BLOCK_BYTES, Device, Port, Trouble};
 use crate::machine::{Cx, Fault, Stop};
+use std::cell::Cell;
 use std::io::{self, ErrorKind};
 
 /// The first read is small, since many ports are asked for only a little.
 const FIRST_READ: usize = 8 << 10;
+/// One after a seek is smaller still, since the next seek may throw it away.
+const FILE_READ_AFTER_SEEK: usize = 1 << 10;
+const MEMORY_READ_AFTER_SEEK: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Input {
@@ -23,8 +27,18 @@ pub(super) struct Input {
     pub is_at_end: bool,
     /// The text from its position up to this offset is known to hold no line ending.
     line_scanned: usize,
-    read_size: usize,
+    /// The size of the next read, unless it is the first.
+    read_size: Option<usize>,
+    tally: Cell<Tally>,
     pub reading: Reading,
+}
+
+/// The count of characters between two offsets in the text, from which a later count goes on.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    start: usize,
+    end: usize,
+    count: usize,
 }
 
 impl Input {
@@ -38,11 +52,20 @@ impl Input {
         let taken = std::mem::take(&mut self.text_position);
         if taken > 0 {
             self.reading.pass(&self.decoded.text[..taken]);
-            self.decoded.text.drain(..taken);
-            self.decoded.surpluses.retain(|&(offset, _)| offset > taken);
-            self.decoded.surpluses.iter_mut().for_each(|(offset, _)| *offset -= taken);
+            self.decoded.drop_first(taken);
             self.line_scanned = self.line_scanned.saturating_sub(taken);
+            self.tally.take();
         }
+    }
+
+    fn pending_characters(&self) -> usize {
+        let (text, earlier) = (&self.decoded.text, self.tally.get());
+        let (start, end) = (self.text_position, text.len());
+        let [added, taken] =
+            [earlier.end..end, earlier.start..start].map(|run| text[run].chars().count());
+        let count = earlier.count + added - taken;
+        self.tally.set(Tally { start, end, count });
+        count
     }
 }
 
@@ -83,25 +106,42 @@ impl Port {
         &self.input.bytes[self.input.byte_position..]
     }
 
-    /// Whether the next item, or the end of the file, can be had without waiting.
-    pub fn is_ready(&self) -> bool {
-        self.unread() > 0 || self.input.is_at_end || self.device.is_ready()
+    /// Whether the next item, or the end of the file, can be had without waiting. What has arrived
+    /// may be only part of a character, so this takes it in, but leaves it undecoded.
+    pub fn is_ready(&mut self, cx: &Cx) -> Attempt<bool> {
+        loop {
+            let input = &self.input;
+            if self.device.is_in_memory()
+                || input.is_at_end
+                || !(self.pending_text().is_empty() && self.pending_bytes().is_empty())
+                || self.coder.as_ref().is_some_and(|coder| coder.can_decode(&input.encoded))
+            {
+                return Ok(true);
+            }
+            let has_more = self.device.is_ready();
+            if !has_more || !self.is_textual() {
+                return Ok(has_more);
+            }
+            cx.check_request(input.encoded.len(), 1)?;
+            self.read_device(cx)?;
+        }
     }
 
     /// How far the device is ahead of the port, in its own units.
     pub fn unread(&self) -> usize {
-        let (input, text) = (&self.input, self.pending_text());
+        let input = &self.input;
         if self.device.holds_characters() {
-            return text.chars().count();
+            return input.pending_characters();
         }
-        let ahead = input.decoded.surpluses.iter().filter(|(at, _)| *at > input.text_position);
-        let plain = text.len() + input.encoded.len() + self.pending_bytes().len();
-        plain.saturating_add_signed(ahead.map(|(_, surplus)| surplus).sum())
+        let decoded = input.decoded.encoded_from(input.text_position);
+        decoded + input.encoded.len() + self.pending_bytes().len()
     }
 
     pub fn discard_input(&mut self) {
         let reading = self.input.reading.restarted();
-        self.input = Input { reading, ..Input::default() };
+        let is_in_memory = self.device.is_in_memory();
+        let size = if is_in_memory { MEMORY_READ_AFTER_SEEK } else { FILE_READ_AFTER_SEEK };
+        self.input = Input { reading, read_size: Some(size), ..Input::default() };
     }
 
     /// Gives a custom port the bytes that its procedure read. None means the end of the file.
@@ -157,8 +197,9 @@ impl Port {
         let input = &mut self.input;
         let buffer = if self.coder.is_some() { &mut input.encoded } else { &mut input.bytes };
         let before = buffer.len();
-        input.read_size = (2 * input.read_size).clamp(FIRST_READ, BLOCK_BYTES);
-        match self.device.read(buffer, input.read_size) {
+        let size = input.read_size.unwrap_or(FIRST_READ);
+        input.read_size = Some(BLOCK_BYTES.min(2 * size));
+        match self.device.read(buffer, size) {
             Ok(()) => input.is_at_end = buffer.len() == before,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(Trouble::Read(error)),

@@ -80,25 +80,45 @@ enum Unit {
 pub struct Decoded {
     pub text: String,
     /// Where the text and its encoding differ in length: an offset in the text, and how many more
-    /// bytes the encoding has just before it.
-    pub surpluses: Vec<(usize, isize)>,
+    /// bytes the encoding has up to there.
+    surpluses: Vec<(usize, isize)>,
 }
 
 impl Decoded {
     fn push(&mut self, c: Option<char>, encoded_bytes: usize) {
         self.text.extend(c);
-        match (
-            encoded_bytes as isize - c.map_or(0, char::len_utf8) as isize,
-            self.surpluses.last_mut(),
-        ) {
-            (0, _) => {}
-            (surplus, Some((offset, total))) if *offset == self.text.len() => *total += surplus,
-            (surplus, _) => self.surpluses.push((self.text.len(), surplus)),
+        let surplus = encoded_bytes as isize - c.map_or(0, char::len_utf8) as isize;
+        if surplus != 0 {
+            let total = surplus + self.surpluses.last().map_or(0, |&(_, total)| total);
+            self.surpluses.pop_if(|(offset, _)| *offset == self.text.len());
+            self.surpluses.push((self.text.len(), total));
+        }
+    }
+
+    /// How many surpluses lie at or before `offset`, and what they come to.
+    fn surplus_to(&self, offset: usize) -> (usize, isize) {
+        let count = self.surpluses.partition_point(|&(at, _)| at <= offset);
+        (count, self.surpluses[..count].last().map_or(0, |&(_, total)| total))
+    }
+
+    /// The length of the encoding of the text from `offset` on.
+    pub fn encoded_from(&self, offset: usize) -> usize {
+        let total = self.surpluses.last().map_or(0, |&(_, total)| total);
+        (self.text.len() - offset).saturating_add_signed(total - self.surplus_to(offset).1)
+    }
+
+    pub fn drop_first(&mut self, length: usize) {
+        let (count, surplus) = self.surplus_to(length);
+        self.text.drain(..length);
+        self.surpluses.drain(..count);
+        for (offset, total) in &mut self.surpluses {
+            (*offset, *total) = (*offset - length, *total - surplus);
         }
     }
 }
 
 /// A transcoder at work on one port.
+#[derive(Clone)]
 pub struct Coder {
     pub transcoder: Transcoder,
     /// Whether a byte-order mark may come next.
@@ -197,6 +217,12 @@ impl Coder {
             *bytes = &bytes[length..];
         }
         true
+    }
+
+    /// Whether `bytes` are enough to give a character, or an error.
+    pub fn can_decode(&self, mut bytes: &[u8]) -> bool {
+        let mut decoded = Decoded::default();
+        !self.clone().decode(&mut bytes, false, &mut decoded) || !decoded.text.is_empty()
     }
 
     fn expects_mark(&self) -> bool {

@@ -237,7 +237,8 @@ fn is_port_eof(cx: &mut Cx, port: PortRef) -> Outcome<Word> {
 
 fn is_ready(cx: &mut Cx, port: Option<PortRef>, textual: Option<bool>) -> Outcome<bool> {
     let port = or_current(cx, port)?;
-    port.expect_input(textual).map(|()| port.state().is_ready())
+    port.expect_input(textual)?;
+    port.attempt(|port| port.is_ready(cx))
 }
 
 fn is_char_ready(cx: &mut Cx, port: Option<PortRef>) -> Outcome<bool> {
