@@ -2,6 +2,7 @@
 
 use super::digits::Digits;
 use super::gcd::word_gcd;
+use super::wide::WideComplex;
 use super::{Complex, Int, Number, Ratio, Real, SizeLimit};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::primitives::Argument;
@@ -214,10 +215,27 @@ impl Operator {
         Ok(match (a, b, a.exact_parts().zip(b.exact_parts())) {
             (Number::Real(a), Number::Real(b), _) => Number::Real(self.reals(a, b, limit)?),
             (_, _, Some((z, w))) => self.exact_complexes(z, w, limit)?,
+            _ if a.is_beyond_flonums() || b.is_beyond_flonums() => self.widely(a, b, limit)?,
             (Number::Real(a), _, _) => self.real_and_complex(a.to_f64(), b.to_complex()).into(),
             (_, Number::Real(b), _) => self.complex_and_real(a.to_complex(), b.to_f64()).into(),
             _ => self.complexes(a.to_complex(), b.to_complex()).into(),
         })
+    }
+
+    /// One operand is inexact and one is complex, and the exact one is beyond the range of flonums.
+    fn widely(self, a: &Number, b: &Number, limit: SizeLimit) -> Outcome<Number> {
+        let ((p, q), (r, s)) = (a.clone().into_parts(), b.clone().into_parts());
+        let by_parts = |q: &Real, s: &Real| -> Outcome<Number> {
+            let (re, im) = (self.reals(&p, &r, limit)?, self.reals(q, s, limit)?);
+            Ok(Complex::new(re.to_f64(), im.to_f64()).into())
+        };
+        match (self, a, b) {
+            (Operator::Add | Operator::Subtract, ..) => by_parts(&q, &s),
+            (_, _, Number::Real(_)) => by_parts(&q, &r),
+            (Operator::Multiply, Number::Real(_), _) => by_parts(&p, &s),
+            (Operator::Multiply, ..) => Ok((WideComplex::from(a) * b.into()).narrow().into()),
+            (Operator::Divide, ..) => Ok((WideComplex::from(a) / b.into()).narrow().into()),
+        }
     }
 
     fn exact_complexes(

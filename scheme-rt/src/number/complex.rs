@@ -3,9 +3,9 @@
 //! The inverse functions follow Kahan, "Branch Cuts for Complex Elementary Functions": on a cut,
 //! the sign of a zero part says which side is meant.
 
+use super::wide::{Wide, WideComplex};
 use crate::machine::Cx;
 use crate::value::Word;
-use std::f64::consts::{FRAC_PI_2, LN_2};
 use std::ops::{Div, Mul};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -15,7 +15,9 @@ pub struct Complex {
 }
 
 /// Above this, the square of a part would overflow.
-const HUGE: f64 = 1e150;
+pub(super) const HUGE: f64 = 1e150;
+/// Between this and its reciprocal, three parts can be multiplied and divided at will.
+const MODERATE: f64 = 1e100;
 
 impl Complex {
     #[inline(always)]
@@ -35,10 +37,21 @@ impl Complex {
         cx.compnum(real, imaginary)
     }
 
-    pub fn polar(magnitude: f64, angle: f64) -> Complex {
-        // An infinite magnitude must not turn a zero angle into a NaN.
-        let im = if angle == 0.0 { angle * magnitude.signum() } else { magnitude * angle.sin() };
-        Complex::new(magnitude * angle.cos(), im)
+    pub(super) fn polar(magnitude: Wide, angle: f64) -> Complex {
+        Complex::new(times(magnitude, angle.cos()), times(magnitude, angle.sin()))
+    }
+
+    pub(super) fn is_finite(self) -> bool {
+        self.re.is_finite() && self.im.is_finite()
+    }
+
+    fn is_moderate(self) -> bool {
+        let is_moderate = |x: f64| x == 0.0 || (MODERATE.recip()..MODERATE).contains(&x.abs());
+        is_moderate(self.re) && is_moderate(self.im)
+    }
+
+    fn widen(self) -> WideComplex {
+        self.into()
     }
 
     pub fn magnitude(self) -> f64 {
@@ -49,23 +62,23 @@ impl Complex {
         self.im.atan2(self.re)
     }
 
-    fn scale(self, factor: f64) -> Complex {
-        Complex::new(self.re * factor, self.im * factor)
-    }
-
     fn largest_part(self) -> f64 {
         self.re.abs().max(self.im.abs())
     }
 
     pub fn exp(self) -> Complex {
-        Complex::polar(self.re.exp(), self.im)
+        Complex::polar(Wide::exp(self.re), self.im)
     }
 
     pub fn ln(self) -> Complex {
-        let re = if self.largest_part() > HUGE {
-            self.scale(0.5).magnitude().ln() + LN_2
-        } else {
-            self.magnitude().ln()
+        let smallest = self.re.abs().min(self.im.abs());
+        let re = match self.magnitude() {
+            // The magnitude would round the smaller part away.
+            _ if self.largest_part() == 1.0 && smallest < 0.01 => {
+                (smallest * smallest).ln_1p() / 2.0
+            }
+            magnitude if magnitude.is_normal() => magnitude.ln(),
+            _ => self.widen().magnitude().ln(),
         };
         Complex::new(re, self.angle())
     }
@@ -77,10 +90,8 @@ impl Complex {
             return Complex::new(f64::INFINITY, im);
         } else if re == 0.0 && im == 0.0 {
             return Complex::new(0.0, im);
-        } else if largest > f64::MAX / 4.0 && largest.is_finite() {
-            return self.scale(0.25).sqrt().scale(2.0);
-        } else if largest < f64::MIN_POSITIVE && largest > 0.0 {
-            return self.scale(f64::EPSILON.powi(-2)).sqrt().scale(f64::EPSILON);
+        } else if self.is_finite() && !(HUGE.recip()..HUGE).contains(&largest) {
+            return self.widen().sqrt();
         }
         let major = ((re.abs() + self.magnitude()) / 2.0).sqrt();
         let minor = im.abs() / (2.0 * major);
@@ -89,17 +100,21 @@ impl Complex {
     }
 
     pub fn sin(self) -> Complex {
-        Complex::new(self.re.sin() * self.im.cosh(), self.re.cos() * self.im.sinh())
+        let (cosh, sinh) = hyperbolic(self.im);
+        Complex::new(times(cosh, self.re.sin()), times(sinh, self.re.cos()))
     }
 
     pub fn cos(self) -> Complex {
-        Complex::new(self.re.cos() * self.im.cosh(), -self.re.sin() * self.im.sinh())
+        let (cosh, sinh) = hyperbolic(self.im);
+        Complex::new(times(cosh, self.re.cos()), times(sinh, -self.re.sin()))
     }
 
     pub fn tan(self) -> Complex {
         let (tangent, sinh) = (self.re.tan(), self.im.sinh());
         if sinh.abs() > HUGE.sqrt() {
-            return Complex::new(0.0_f64.copysign(tangent), sinh.signum());
+            let factor = if self.re.is_finite() { self.re.sin() * self.re.cos() } else { 0.0 };
+            let re = times(Wide::exp(-2.0 * self.im.abs()), 4.0 * factor);
+            return Complex::new(re, sinh.signum());
         }
         let secant_squared = 1.0 + tangent * tangent;
         let divisor = 1.0 + secant_squared * sinh * sinh;
@@ -107,18 +122,17 @@ impl Complex {
     }
 
     /// The square roots of 1 - z and 1 + z.
-    fn roots_about_one(self) -> (Complex, Complex) {
+    pub(super) fn roots_about_one(self) -> (Complex, Complex) {
         (Complex::new(1.0 - self.re, -self.im).sqrt(), Complex::new(1.0 + self.re, self.im).sqrt())
     }
 
-    pub fn asin(self) -> Complex {
-        let (below, above) = self.roots_about_one();
+    /// The arc sine, given [`Complex::roots_about_one`].
+    pub(super) fn asin_from(self, (below, above): (Complex, Complex)) -> Complex {
         let cross = below.re * above.im - below.im * above.re;
         Complex::new(self.re.atan2((below * above).re), cross.asinh())
     }
 
-    pub fn acos(self) -> Complex {
-        let (below, above) = self.roots_about_one();
+    pub(super) fn acos_from(self, (below, above): (Complex, Complex)) -> Complex {
         let cross = above.re * below.im - above.im * below.re;
         Complex::new(2.0 * below.re.atan2(above.re), cross.asinh())
     }
@@ -126,12 +140,39 @@ impl Complex {
     pub fn atan(self) -> Complex {
         let (x, y) = (self.re, self.im.abs());
         if self.largest_part() > HUGE {
-            return Complex::new(FRAC_PI_2.copysign(x), 0.0_f64.copysign(self.im));
+            return self.widen().distant_atan();
+        } else if y == 1.0 && x != 0.0 && x.abs() < HUGE.recip() {
+            return self.widen().atan_beside_pole();
         }
         let re = (2.0 * x).atan2((1.0 - y) * (1.0 + y) - x * x) / 2.0;
         let im = (4.0 * y / ((1.0 - y) * (1.0 - y) + x * x)).ln_1p() / 4.0;
         Complex::new(re, im.copysign(self.im))
     }
+
+    #[cold]
+    #[inline(never)]
+    fn overflowed_product(self, w: Complex, product: Complex) -> Complex {
+        if self.is_finite() && w.is_finite() {
+            (self.widen() * w.widen()).narrow()
+        } else {
+            product
+        }
+    }
+}
+
+/// An infinite `magnitude` does not turn a zero into a NaN.
+fn times(magnitude: Wide, factor: f64) -> f64 {
+    if factor == 0.0 { factor * magnitude.sign() } else { (magnitude * factor.into()).to_f64() }
+}
+
+/// The hyperbolic cosine and sine.
+fn hyperbolic(x: f64) -> (Wide, Wide) {
+    let cosh = x.cosh();
+    if cosh.is_finite() {
+        return (cosh.into(), x.sinh().into());
+    }
+    let half = Wide::exp(x.abs()) * 0.5.into();
+    (half, half * x.signum().into())
 }
 
 impl Mul for Complex {
@@ -139,7 +180,9 @@ impl Mul for Complex {
 
     #[inline(always)]
     fn mul(self, w: Complex) -> Complex {
-        Complex::new(self.re * w.re - self.im * w.im, self.re * w.im + self.im * w.re)
+        let (re, im) = (self.re * w.re - self.im * w.im, self.re * w.im + self.im * w.re);
+        let product = Complex::new(re, im);
+        if (re + im).is_finite() { product } else { self.overflowed_product(w, product) }
     }
 }
 
@@ -151,6 +194,8 @@ impl Div for Complex {
         let Complex { re, im } = self;
         if w.im == 0.0 {
             Complex::new(re / w.re, im / w.re)
+        } else if !(self.is_moderate() && w.is_moderate()) && self.is_finite() && w.is_finite() {
+            (self.widen() / w.widen()).narrow()
         } else if w.re.abs() >= w.im.abs() {
             let slope = w.im / w.re;
             let divisor = w.re + w.im * slope;

@@ -20,6 +20,7 @@ mod ratio;
 mod root;
 mod tower;
 mod transcendental;
+mod wide;
 
 pub use arithmetic::{Operator, add, divide, division_by_zero, multiply, subtract};
 pub use compare::{compare, equal, eqv, hash};

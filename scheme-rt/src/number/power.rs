@@ -1,6 +1,6 @@
 //! Exponentiation.
 
-use super::root::scale;
+use super::wide::{Wide, WideComplex};
 use super::{Complex, Int, Number, Operator, Ratio, Real, SizeLimit};
 use crate::machine::{Fault, Outcome};
 use num_traits::Pow;
@@ -31,7 +31,11 @@ impl Number {
         Ok(match exponent {
             Number::Real(_) => {
                 let angle = self.angle().to_f64() * w.re;
-                Complex::polar(real_power(&self.magnitude(), w.re), angle).into()
+                let magnitude = match self.magnitude() {
+                    Real::Inexact(x) if !x.is_normal() => WideComplex::from(self).magnitude(),
+                    magnitude => (&magnitude).into(),
+                };
+                Complex::polar(magnitude.powf(w.re), angle).into()
             }
             _ => (w * self.logarithm().to_complex()).exp().into(),
         })
@@ -70,6 +74,11 @@ impl Number {
                 // A long exponent loses its parity in conversion.
                 let magnitude = x.abs().powf(exponent.to_f64());
                 Ok(if exponent.is_odd() { magnitude.copysign(*x) } else { magnitude }.into())
+            }
+            Number::InexactComplex(z) if z.is_finite() && z.magnitude() != 0.0 => {
+                let power = self.complex_power(exponent, limit)?;
+                let is_in_range = power.to_complex().magnitude().is_normal();
+                Ok(if is_in_range { power } else { wide_power(*z, exponent).into() })
             }
             _ => self.complex_power(exponent, limit),
         }
@@ -123,19 +132,21 @@ fn log2(n: &Int) -> f64 {
 
 /// The base may lie beyond the range of flonums. If it is negative, the exponent is whole.
 fn real_power(base: &Real, exponent: f64) -> f64 {
-    match base {
-        Real::Exact(base) if !base.is_zero() && !base.to_f64().is_normal() => {
-            if exponent.abs() < 2.0 {
-                let twos = base.binary_exponent();
-                let power = twos as f64 * exponent;
-                let rest = base.scaled_to_f64(-twos).powf(exponent) * power.fract().exp2();
-                scale(rest, power as i64)
-            } else {
-                base.to_f64().powf(exponent)
-            }
-        }
-        _ => base.to_f64().powf(exponent),
+    if !base.is_beyond_flonums() {
+        return base.to_f64().powf(exponent);
     }
+    let base = Wide::from(base);
+    base.abs().powf(exponent).to_f64() * base.sign().powf(exponent)
+}
+
+/// `exponent` is not zero.
+fn wide_power(z: Complex, exponent: &Int) -> Complex {
+    let (base, count) = (WideComplex::from(z), exponent.big());
+    let power = (0..count.bits() - 1).rev().fold(base, |power, index| {
+        if count.magnitude().bit(index) { power * power * base } else { power * power }
+    });
+    let one = WideComplex::from(Complex::new(1.0, 0.0));
+    if exponent.is_negative() { one / power } else { power }.narrow()
 }
 
 fn undefined_for_zero() -> Fault {

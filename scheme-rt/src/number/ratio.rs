@@ -79,6 +79,11 @@ impl Ratio {
         quotient.scaled_to_f64(exponent - shift, !remainder.is_zero())
     }
 
+    /// Whether conversion to a flonum would overflow or underflow.
+    pub(super) fn is_beyond_flonums(&self) -> bool {
+        self.binary_exponent().abs() > 1000 && !self.to_f64().is_normal()
+    }
+
     /// The binary logarithm of the magnitude, to within one.
     pub fn binary_exponent(&self) -> i64 {
         self.numerator.bits() as i64 - self.denominator.bits() as i64

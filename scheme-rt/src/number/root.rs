@@ -1,5 +1,6 @@
 //! Roots, which are exact whenever they can be.
 
+use super::wide::{Wide, WideComplex};
 use super::{Complex, Int, Number, Ratio, Real, Rounding};
 use num_bigint::BigUint;
 use num_traits::{Pow, ToPrimitive};
@@ -81,15 +82,9 @@ impl Ratio {
         self.exact_root(2).map(Real::Exact).unwrap_or_else(|| {
             let half = self.binary_exponent() / 2;
             let root = self.scaled_to_f64(-2 * half).sqrt();
-            Real::Inexact(scale(root, half))
+            Real::Inexact(Wide::scaled(root, half).to_f64())
         })
     }
-}
-
-/// `x` times 2^`exponent`, for an `x` near one.
-pub(super) fn scale(x: f64, exponent: i64) -> f64 {
-    let exponent = exponent.clamp(-2000, 2000) as i32;
-    x * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2)
 }
 
 impl Number {
@@ -108,7 +103,7 @@ impl Number {
                 }
             }
             Number::ExactComplex(re, im) => {
-                exact_complex_sqrt(re, im).unwrap_or_else(|| self.to_complex().sqrt().into())
+                exact_complex_sqrt(re, im).unwrap_or_else(|| WideComplex::from(self).sqrt().into())
             }
             // Both reports put the root of a negative number above the axis, even from below the cut.
             Number::InexactComplex(z) if z.re < 0.0 && z.im == 0.0 => {

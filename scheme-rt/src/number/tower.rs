@@ -58,6 +58,11 @@ impl Real {
         matches!(self, Real::Exact(ratio) if ratio.is_zero())
     }
 
+    /// Whether conversion to a flonum would overflow or underflow.
+    pub(super) fn is_beyond_flonums(&self) -> bool {
+        matches!(self, Real::Exact(ratio) if ratio.is_beyond_flonums())
+    }
+
     pub fn is_negative(&self) -> bool {
         match self {
             Real::Exact(ratio) => ratio.is_negative(),
@@ -117,7 +122,7 @@ impl Number {
         if magnitude.is_exact_zero() || angle.is_exact_zero() {
             return Number::Real(magnitude);
         }
-        Complex::polar(magnitude.to_f64(), angle.to_f64()).into()
+        Complex::polar((&magnitude).into(), angle.to_f64()).into()
     }
 
     pub fn store(self, cx: &mut Cx) -> Word {
@@ -156,6 +161,11 @@ impl Number {
 
     pub fn is_exact_zero(&self) -> bool {
         matches!(self, Number::Real(real) if real.is_exact_zero())
+    }
+
+    /// Whether [`Number::to_complex`] would overflow or underflow.
+    pub(super) fn is_beyond_flonums(&self) -> bool {
+        self.exact_parts().is_some_and(|(re, im)| re.is_beyond_flonums() || im.is_beyond_flonums())
     }
 
     pub fn to_complex(&self) -> Complex {

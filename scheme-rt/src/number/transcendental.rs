@@ -1,7 +1,9 @@
 //! Exponentials, logarithms and trigonometry on any number.
 
+use super::complex::HUGE;
+use super::wide::{Wide, WideComplex};
 use super::{Complex, Int, Number, Ratio, Real};
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::PI;
 
 impl Number {
     /// Applies a function that takes reals to reals, and an exact zero to `at_zero`.
@@ -36,28 +38,59 @@ impl Number {
 
     /// Applies a function that is real from -1 to 1. Beyond, the reports' formulas take the lower
     /// side of the cut on the right and the upper side on the left.
-    fn arc(&self, real: fn(f64) -> f64, complex: fn(Complex) -> Complex) -> Number {
+    fn arc(
+        &self,
+        real: fn(f64) -> f64,
+        from_roots: fn(Complex, (Complex, Complex)) -> Complex,
+        distant: fn(WideComplex) -> Complex,
+    ) -> Number {
         let z = self.to_complex();
+        let complex = |z: Complex| from_roots(z, z.roots_about_one());
         match self {
+            Number::Real(x) if z.re.abs() > HUGE => {
+                distant(WideComplex { re: x.into(), im: 0.0_f64.copysign(-z.re).into() }).into()
+            }
             Number::Real(_) if z.re.abs() > 1.0 => {
                 complex(Complex::new(z.re, 0.0_f64.copysign(-z.re))).into()
             }
             Number::Real(_) => real(z.re).into(),
+            _ if z.magnitude() > HUGE => distant(self.into()).into(),
+            Number::ExactComplex(re, im) if self.is_beyond_flonums() => {
+                let root = |re, im| Number::exact(re, im).sqrt().to_complex();
+                let (below, above) = (&Ratio::ONE - re, &Ratio::ONE + re);
+                from_roots(z, (root(below, -im), root(above, im.clone()))).into()
+            }
             _ => complex(z).into(),
         }
     }
 
     pub fn asin(&self) -> Number {
-        if self.is_exact_zero() { Int::ZERO.into() } else { self.arc(f64::asin, Complex::asin) }
+        match self.is_exact_zero() {
+            true => Int::ZERO.into(),
+            false => self.arc(f64::asin, Complex::asin_from, WideComplex::distant_asin),
+        }
     }
 
     pub fn acos(&self) -> Number {
-        if self.is_exact_one() { Int::ZERO.into() } else { self.arc(f64::acos, Complex::acos) }
+        match self.is_exact_one() {
+            true => Int::ZERO.into(),
+            false => self.arc(f64::acos, Complex::acos_from, WideComplex::distant_acos),
+        }
     }
 
     /// `None` at the poles, `+i` and `-i`.
     pub fn atan(&self) -> Option<Number> {
         match self {
+            Number::ExactComplex(re, im) if im.is_beyond_flonums() && im.binary_exponent() > 0 => {
+                let mut z = WideComplex::from(self);
+                z.re = if re.is_zero() { z.re * z.im.sign().into() } else { z.re };
+                Some(z.distant_atan().into())
+            }
+            Number::ExactComplex(re, im)
+                if im.abs() == Ratio::ONE && re.is_beyond_flonums() && re.binary_exponent() < 0 =>
+            {
+                Some(WideComplex::from(self).atan_beside_pole().into())
+            }
             Number::ExactComplex(re, im) if re.is_zero() => {
                 let z = Complex::new(0.0_f64.copysign(im.to_f64()), im.to_f64());
                 (im.abs() != Ratio::ONE).then(|| z.atan().into())
@@ -108,6 +141,9 @@ impl Real {
                 let twos = y.binary_exponent().max(x.binary_exponent());
                 Real::Inexact(y.scaled_to_f64(-twos).atan2(x.scaled_to_f64(-twos)))
             }
+            _ if self.is_beyond_flonums() || x.is_beyond_flonums() => {
+                Real::Inexact(Wide::from(self).atan2(x.into()))
+            }
             _ => Real::Inexact(self.to_f64().atan2(x.to_f64())),
         }
     }
@@ -115,11 +151,5 @@ impl Real {
 
 /// The argument is not negative. It may lie beyond the range of flonums.
 fn real_logarithm(real: &Real) -> f64 {
-    match real {
-        Real::Exact(ratio) if !ratio.to_f64().is_normal() => {
-            let twos = ratio.binary_exponent();
-            ratio.scaled_to_f64(-twos).ln() + twos as f64 * LN_2
-        }
-        _ => real.to_f64().ln(),
-    }
+    if real.is_beyond_flonums() { Wide::from(real).ln() } else { real.to_f64().ln() }
 }

@@ -1,0 +1,38 @@
+;; No step on the way to a complex result overflows or underflows.
+(import (rnrs) (check))
+
+(define (is-near? x expected)
+  (or (= x expected)
+      (and (finite? expected) (<= (abs (- x expected)) (* 1e-11 (abs expected))))))
+
+;; #t if each part is close to that of `expected`, and otherwise `z`.
+(define (near z expected)
+  (or (and (is-near? (real-part z) (real-part expected))
+           (is-near? (imag-part z) (imag-part expected)))
+      z))
+
+(check
+ ((near (/ 1e308+1e308i 1e308+1e308i) 1+0i) #t)
+ ((near (/ 1e308 1e308+1e308i) 0.5-0.5i) #t)
+ ((near (/ 1e300+1e-300i 1e200+1e-200i) 1e+100-1e-300i) #t)
+ ((near (/ 3e-320+3e-320i 3e-320-6e-320i) -0.2+0.6i) #t)
+ ((near (* 1e200+1e200i 1e200+1e200i) 0+inf.0i) #t)
+ ((near (* 1.4e154+6e153i 1.4e154+6e153i) 1.6e+308+1.68e+308i) #t)
+ ((near (* #e1e400 1e-300+2e-300i) 1e+100+2e+100i) #t)
+ ((near (/ 1e300+2e300i #e1e400+1e400i) 1.5e-100+5e-101i) #t)
+ ((near (exp 710.0+1.5i) 1.580265382986e+307+inf.0i) #t)
+ ((near (make-polar #e1e400 1e-200) +inf.0+1e+200i) #t)
+ ((near (sin 1e-10+720.0i) 2.460350465132e+302+inf.0i) #t)
+ ((near (cos 0.0+1000.0i) +inf.0+0i) #t)
+ ((near (tan 1.0+200.0i) 3.482917572454e-174+1i) #t)
+ ((near (log 3e-320+4e-321i) -735.7198091695+0.1326162572157i) #t)
+ ((near (log 1.0+1e-100i) 5e-201+1e-100i) #t)
+ ((near (sqrt #e1e400+3e400i) 1.442615274453e+200+1.039778260056e+200i) #t)
+ ((near (asin 1.7e308+1.7e308i) 0.7853981633974+710.7665576641i) #t)
+ ((near (acos #e1e400) 0+921.7271843782i) #t)
+ ((near (acos #e1+1e-400i) 1e-200-1e-200i) #t)
+ ((near (atan 1e200+1e200i) 1.570796326795+5e-201i) #t)
+ ((near (atan 1e-200+1.0i) 0.7853981633974+230.6050828897i) #t)
+ ((near (atan 1e308 #e1e400) 1e-92+0i) #t)
+ ((near (expt 1.7e308+1.7e308i 0.5) 1.432508823015e+154+5.933645827121e+153i) #t)
+ ((near (expt 1e200+1e200i 4) -inf.0+0i) #t))
