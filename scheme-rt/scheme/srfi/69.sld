@@ -6,6 +6,7 @@
           (rename (rnrs hashtables)
                   (string-hash plain-string-hash)
                   (string-ci-hash plain-string-ci-hash))
+          (only (scm2rs system) %identity-hash)
           (srfi private))
   (export
    make-hash-table hash-table? alist->hash-table
@@ -26,11 +27,8 @@
     (define/optional (hash key (bound 0))
       (bounded (equal-hash key) bound))
 
-    ;; The hash of a container must not depend on contents that may change.
     (define/optional (hash-by-identity key (bound 0))
-      (if (or (pair? key) (vector? key) (string? key) (bytevector? key))
-          0
-          (hash key bound)))
+      (bounded (%identity-hash key) bound))
 
     (define (default-hasher same?)
       (cond ((eq? same? eq?) hash-by-identity)

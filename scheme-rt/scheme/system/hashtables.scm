@@ -3,7 +3,10 @@
 (define make-hashtable
   (case-lambda
     ((hash same?) (make-hashtable hash same? 0))
-    ((hash same? capacity) (%make-hashtable hash same? (%lookup-procedure hash same?) capacity))))
+    ((hash same? capacity)
+     ;; Programs pair `equal-hash` with an equivalence of their own that looks into records.
+     (let ((lookup (%lookup-procedure (if (eq? hash equal-hash) %shape-hash hash) same?)))
+       (%make-hashtable hash same? lookup capacity)))))
 
 ;; A table calls this unless it knows both functions. It passes on the key that is stored, if one
 ;; is equivalent, and holds no place in the table while they run, as they may change it.

@@ -246,7 +246,7 @@ impl Hashtable {
         let (hash, same): (_, fn(Word, Word) -> bool) = match equivalence {
             Equivalence::Eqv => (spread(number::hash(key)), eqv),
             Equivalence::String => (hash_chars(Str::check(key)?.chars()), equal),
-            Equivalence::Equal => (key_hash(key), equal),
+            Equivalence::Equal => (key_hash(cx, key), equal),
             _ => {
                 return Err(Fault::wrong_type(
                     "a table with a standard hash function",

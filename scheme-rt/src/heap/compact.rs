@@ -46,6 +46,7 @@ impl Heap {
         self.old_payloads.append(&mut self.young_payloads);
         self.old_payloads
             .retain_mut(|owned| marks.survivor(owned.owner).map(|to| owned.owner = to).is_some());
+        self.update_weak_tables(true, &|object| marks.survivor(object));
         let large_bytes = self.sweep_large();
         // SAFETY: the marks are complete, and the destination has room for every live word.
         unsafe {
@@ -64,7 +65,8 @@ impl Heap {
         }
 
         let payload_bytes: usize = self.old_payloads.iter().map(|owned| owned.bytes).sum();
-        let live_bytes = moved_bytes + large_bytes + payload_bytes + symbols.sweep();
+        let outside_bytes = payload_bytes + self.weak_table_bytes() + symbols.sweep();
+        let live_bytes = moved_bytes + large_bytes + outside_bytes;
         self.policy.after_major(live_bytes, old.as_ref().map_or(0, Space::used_bytes), moved_bytes);
         self.old = larger.or(old.map(|old| old.block)).map(|block| {
             block.release(self.policy.kept_bytes()..block.bytes());

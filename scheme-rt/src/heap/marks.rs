@@ -212,10 +212,14 @@ impl Marks {
     }
 
     pub fn survivor(&self, object: Word) -> Option<Word> {
-        let is_live = match self.bit(start_of(object)) {
+        let start = start_of(object);
+        let is_live = match self.bit(start) {
             Some(bit) => self.is_set(bit),
-            // SAFETY: a payload's owner is on the heap, so this one is large and follows its mark.
-            None => unsafe { address::<Word>(start_of(object) - 8).read() }.is_true(),
+            // SAFETY: this object has a header, and is static or else follows its mark.
+            None => unsafe {
+                address::<u64>(start).read() & Header::LARGE == 0
+                    || address::<Word>(start - 8).read().is_true()
+            },
         };
         is_live.then(|| self.forward(object))
     }

@@ -14,14 +14,17 @@ mod policy;
 mod promote;
 mod root;
 mod verify;
+mod weak;
 
 pub(crate) use block::prefer_huge_pages;
 pub use root::Root;
+pub use weak::{Weak, WeakTable};
 
 use crate::machine::Settings;
 use crate::value::Word;
 use block::{Block, Pool};
 use std::any::Any;
+use std::rc::Rc;
 
 /// The most that compiled code allocates in one activation without checking for room.
 pub const UNCHECKED_BYTES: usize = 256;
@@ -94,6 +97,7 @@ pub struct Heap {
     /// Bytes taken outside the nursery since the last collection.
     external_bytes: usize,
     pub(crate) roots: Vec<Root>,
+    followers: Vec<Rc<dyn weak::Follower>>,
     pool: Pool,
     policy: policy::Policy,
     epoch: Epoch,
@@ -125,6 +129,7 @@ impl Heap {
             old_payloads: Vec::new(),
             external_bytes: 0,
             roots: Vec::new(),
+            followers: Vec::new(),
             pool: Pool::default(),
             policy,
             epoch: Epoch::default(),

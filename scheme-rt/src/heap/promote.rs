@@ -83,6 +83,7 @@ impl Heap {
         }
         let promoted = copier.next - std::mem::replace(&mut old.used_end, copier.next);
 
+        self.update_weak_tables(false, &|object| copier.survivor(object));
         let mut freed = 0;
         for mut owned in self.young_payloads.drain(..) {
             match copier.survivor(owned.owner) {

@@ -2,6 +2,7 @@
 
 use super::deferred::Deferred;
 use super::{Context, Error, ErrorKind, FromScheme, IntoScheme, Result, Value};
+use crate::value::Word;
 use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId, type_name};
 use std::cell::{Ref, RefCell, RefMut};
@@ -11,8 +12,8 @@ use std::rc::Rc;
 /// A shared Rust value that is opaque to Scheme. It is dropped once Rust has no handle to it and
 /// the collector has found that Scheme cannot reach it, or with the context.
 ///
-/// An object that comes from Scheme and goes back is `eq?` to itself. A [`Value`] stored inside an
-/// object is a root, so a cycle through one lasts as long as the context.
+/// An object and its clones are `eq?` in a context, however they get there. A [`Value`] stored
+/// inside an object is a root, so a cycle through one lasts as long as the context.
 ///
 /// ```
 /// # use scheme_rt::{Context, Object};
@@ -30,8 +31,6 @@ use std::rc::Rc;
 /// ```
 pub struct Object<T> {
     cell: Rc<RefCell<T>>,
-    /// The Scheme object that this came from.
-    origin: Option<Value>,
 }
 
 impl<T> Object<T> {
@@ -44,7 +43,7 @@ impl<T> Object<T> {
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
     pub fn new(value: T) -> Object<T> {
-        Object { cell: Rc::new(RefCell::new(value)), origin: None }
+        Object { cell: Rc::new(RefCell::new(value)) }
     }
 
     /// Borrows the value, or fails if it is borrowed mutably.
@@ -78,7 +77,7 @@ impl<T> Object<T> {
 
 impl<T> Clone for Object<T> {
     fn clone(&self) -> Self {
-        Object { cell: self.cell.clone(), origin: self.origin.clone() }
+        Object { cell: self.cell.clone() }
     }
 }
 
@@ -90,15 +89,23 @@ impl<T: fmt::Debug> fmt::Debug for Object<T> {
 
 impl<T: 'static> IntoScheme for Object<T> {
     fn into_scheme(self, cx: &mut Context) -> Result<Value> {
-        let origin = self.origin.filter(|origin| origin.word_in(&cx.world).is_ok());
-        Ok(origin.unwrap_or_else(|| cx.world.make(|cx| Deferred::object(cx, self.cell, 0))))
+        // The Scheme object shares the cell, so no other can have this address while it lives.
+        let address = Rc::as_ptr(&self.cell).addr();
+        Ok(cx.world.make(|cx| {
+            let objects = cx.weak_table::<usize, Word>();
+            objects.get(address).unwrap_or_else(|| {
+                let object = Deferred::object(cx, self.cell, 0);
+                objects.insert(cx, address, object);
+                object
+            })
+        }))
     }
 }
 
 impl<T: 'static> FromScheme for Object<T> {
     fn from_scheme(value: Value) -> Result<Object<T>> {
         match value.inspect(|_, _, word| Deferred::of(word))? {
-            Some(cell) => Ok(Object { cell, origin: Some(value) }),
+            Some(cell) => Ok(Object { cell }),
             None => Err(value.mismatch(&format!("a Rust {}", type_name::<T>()))),
         }
     }
@@ -147,6 +154,6 @@ impl Context {
             let message = format!("the context has no state of type {}", type_name::<T>());
             Error::of_kind(ErrorKind::Misuse, message)
         })?;
-        Ok(Object { cell, origin: None })
+        Ok(Object { cell })
     }
 }

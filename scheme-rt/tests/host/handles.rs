@@ -103,3 +103,30 @@ fn contexts_on_threads_are_independent() {
     assert_eq!(threads.map(|thread| thread.join().unwrap()), [50_000, 60_000]);
     assert!(Context::thread_default().eval::<i64>("n").is_err());
 }
+
+#[test]
+fn an_object_is_one_scheme_object_however_it_arrives() {
+    let (mut cx, player) = (context(), Object::new(1));
+    cx.set_state(2);
+    cx.define("first", &player).unwrap();
+    cx.define("state", cx.state::<i32>().unwrap()).unwrap();
+    cx.define_procedure("player", move || player.clone()).unwrap();
+    cx.define_procedure("same-state", |cx: &mut Context| cx.state::<i32>()).unwrap();
+    cx.define_procedure("fresh", || Object::new(1)).unwrap();
+    let text = "(do ((i 0 (+ i 1))) ((= i 100)) (fresh))
+        (list (eq? first (player)) (eqv? state (same-state)) (equal? first (fresh)))";
+    for _ in 0..3 {
+        assert_eq!(eval::<Vec<bool>>(&mut cx, text), [true, true, false]);
+        cx.collect_garbage();
+    }
+}
+
+#[test]
+fn an_object_that_scheme_has_lost_can_be_given_again() {
+    let (mut cx, object) = (context(), Object::new(7));
+    for _ in 0..3 {
+        let back: Object<i32> = cx.value(&object).unwrap().get().unwrap();
+        assert_eq!(*back.borrow().unwrap(), 7);
+        cx.collect_garbage();
+    }
+}

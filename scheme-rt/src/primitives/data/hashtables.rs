@@ -5,7 +5,7 @@
 //! over to `(operation table key argument hash)`, which compares keys with `eq?`.
 
 use super::{atoms, has_type, lists, strings};
-use crate::data::hash::{hash_chars, hash_name, spread, stable_hash};
+use crate::data::hash::{hash_chars, hash_name, identity_number, shape_hash, spread, stable_hash};
 use crate::data::hashtable::{Equivalence, Hashtable, Procedures};
 use crate::machine::{Cx, Outcome};
 use crate::number;
@@ -37,6 +37,8 @@ primitives! {
     "hashtable-hash-function" => hash_function, Reads;
     "hashtable-mutable?" => is_mutable = |_: &mut Cx, t| Hashtable::is_mutable(t), Reads;
     "equal-hash" => equal_hash, Reads;
+    "%shape-hash" => shape = |cx: &mut Cx, value| shape_hash(cx, value) as usize, Reads;
+    "%identity-hash" => identity_hash, Reads;
     "string-hash" => string_hash, Reads;
     "symbol-hash" => symbol_hash, Reads;
 }
@@ -216,7 +218,15 @@ fn equivalence_function(_: &mut Cx, table: Hashtable) -> Word {
 }
 
 fn equal_hash(cx: &mut Cx, value: Word) -> usize {
-    stable_hash(&cx.symbols, value) as usize
+    stable_hash(cx, value) as usize
+}
+
+/// A hash that agrees with `eqv?`, and so does not depend on contents that may change.
+fn identity_hash(cx: &mut Cx, value: Word) -> usize {
+    match value.is_pointer() && !value.is_number() {
+        true => identity_number(cx, value) as usize,
+        false => equal_hash(cx, value),
+    }
 }
 
 fn string_hash(_: &mut Cx, string: Str) -> usize {
