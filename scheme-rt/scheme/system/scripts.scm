@@ -93,17 +93,3 @@
     (if (vector? items)
         (begin (vector-sort! less? items) items)
         (list-sort less? items))))
-
-(define-syntax cons-stream
-  (syntax-rules ()
-    ((_ head tail) (cons head (delay tail)))))
-
-(define the-empty-stream '())
-(define stream-null? null?)
-(define stream-car car)
-
-(define (stream-cdr stream)
-  (r7rs:force (cdr stream)))
-
-(define (stream-pair? object)
-  (and (pair? object) (promise? (cdr object))))

@@ -2,6 +2,7 @@
 
 mod exports;
 mod misuse;
+mod streams;
 
 use scheme_rt::expander::{self, Environment};
 use scheme_rt::interpreter;

@@ -6,6 +6,8 @@
 (check
  ((stream-car (stream-cdr (stream (error "never needed") 2))) 2)
  ((stream-car stream-null) (assertion stream-car))
+ ((list (stream? '()) (stream-null? '())) (#f #f))
+ ((stream-length '()) (assertion stream-fold))
  ((lists (stream-append (stream 1) stream-null naturals) (stream-constant 1 2) (stream-range 3 0)
          (stream-scan + 0 (stream-drop 1 naturals)) (stream-reverse (list->stream '(1 2))))
   ((1 0 1 2) (1 2 1 2) (3 2 1) (0 1 3 6) (2 1)))
