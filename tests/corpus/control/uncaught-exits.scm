@@ -5,11 +5,10 @@
 (define (guarded name body after)
   (dynamic-wind (lambda () (display name) (display " in\n"))
                 body
-                (lambda () (display name) (display " out\n") (after))))
+                (lambda () (display name) (display " out\n") (after)))
+  (display "not reached\n"))
 
-(guarded "outer"
-         (lambda ()
-           (guarded "inner"
-                    (lambda () (error 'work "failed"))
-                    (lambda () (error 'tidy "failed too"))))
-         values)
+(define (work) (error 'work "failed"))
+(define (tidy) (error 'tidy "failed too"))
+
+(guarded "outer" (lambda () (guarded "inner" work tidy)) values)
