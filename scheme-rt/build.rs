@@ -30,6 +30,13 @@ fn main() {
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
     println!("cargo::rerun-if-changed=scheme");
     println!("cargo::metadata=source={}", root.display());
+    for (name, value) in env::vars() {
+        if let Some(folder) =
+            name.strip_prefix("DEP_SCHEME_RT_").and_then(|it| it.strip_suffix("_SOURCE"))
+        {
+            println!("cargo::metadata=source_{}={value}", folder.to_lowercase());
+        }
+    }
 
     let mut names = Vec::new();
     list_files(&root.join("scheme"), "", &mut names);

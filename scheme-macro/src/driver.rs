@@ -3,14 +3,14 @@
 use crate::files::{Home, package_directory};
 use crate::messages::{drawn, errors, locate, rustfmt_hazard, warning};
 use crate::text::{Splice, Text};
-use crate::{bare, editor, quoted};
+use crate::{bare, editor, linking, quoted};
 use proc_macro::{Span, TokenTree};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::{Features, Options};
+use scheme_rt::expander::{Features, Options, Part};
 use scheme_rt::source::SourceFile;
-use scheme_transpiler::embed::{RustModule, Translator, target};
+use scheme_transpiler::embed::{RustModule, Translator, compiled_module, target};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::LazyLock;
@@ -19,7 +19,8 @@ use syn::{Error, LitStr, Result, Token};
 
 /// What a macro gives in one Rust file.
 struct Items {
-    modules: Vec<RustModule>,
+    /// Each with the items that define its code.
+    modules: Vec<(RustModule, TokenStream)>,
     /// Items that only speak to rustc.
     notices: TokenStream,
 }
@@ -64,11 +65,12 @@ pub fn scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
     } else {
         let parameters: Vec<&str> = text.splices.iter().map(|splice| &*splice.parameter).collect();
         let explain = |each: &Diagnostic| locate(each, &file, &text, literal.is_some());
-        let compiled = job.translator.procedure(&file, &parameters);
-        let compiled = compiled.map_err(|all| errors(all, explain))?;
+        let parts = job.translator.procedure(&file, &parameters);
+        let code = parts.and_then(|parts| linking::compile(&mut job.translator, parts));
+        let compiled = compiled_module(&code.map_err(|all| errors(all, explain))?[0], 0);
         let notices = job.notices(explain);
         // The module has a block to itself, so that it hides nothing from the user's expressions.
-        quote!({ #notices #hazard #compiled &compiled::MODULE })
+        quote!({ #notices #hazard #compiled compiled::LINKED })
     };
     let context = match context {
         Some(context) => quote!((#context).__scheme_context()),
@@ -97,7 +99,7 @@ pub fn include_scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
             let mut items = job.items(modules, |each| drawn(each, literal.span()))?;
             match (&name, &mut items.modules[..]) {
                 (None, _) => {}
-                (Some(name), [only]) => only.name = name.to_string(),
+                (Some(name), [(only, _)]) => only.name = name.to_string(),
                 (Some(name), _) => {
                     return Err(Error::new(name.span(), "the file holds several libraries"));
                 }
@@ -116,10 +118,10 @@ fn in_each(homes: Vec<Home>, expand: impl Fn(Job) -> Result<Items>) -> Result<To
     let (mut tokens, mut owners) = (TokenStream::new(), BTreeMap::new());
     for (index, result) in results.into_iter().enumerate() {
         let Items { modules, notices } = result?;
-        for module in modules {
+        for (entry, (module, code)) in modules.into_iter().enumerate() {
             let (name, documentation) =
                 (format_ident!("{}", module.name), module.documentation(false));
-            let items = module.items;
+            let items = module.items(&code, entry);
             if *owners.entry(module.name).or_insert(index) == index {
                 tokens.extend(quote!(#documentation pub mod #name { #items }));
             }
@@ -143,9 +145,8 @@ impl Job {
         let folders = [package_directory().join("src"), package_directory()];
         let library_paths = folders.iter().map(|folder| home.shown(folder)).collect();
         let loader = Rc::new(home.clone());
-        let mut translator =
+        let translator =
             Translator::new(Options { loader, library_paths, features, ..Options::default() });
-        translator.is_outline = editor::is_running();
         Ok(Job { translator, home })
     }
 
@@ -155,10 +156,14 @@ impl Job {
 
     fn items(
         mut self,
-        modules: std::result::Result<Vec<RustModule>, Vec<Diagnostic>>,
+        modules: std::result::Result<Vec<(RustModule, Part)>, Vec<Diagnostic>>,
         explain: impl Fn(&Diagnostic) -> Error,
     ) -> Result<Items> {
-        let modules = modules.map_err(|all| errors(all, &explain))?;
+        let (modules, parts): (Vec<_>, _) =
+            modules.map_err(|all| errors(all, &explain))?.into_iter().unzip();
+        let code =
+            linking::compile(&mut self.translator, parts).map_err(|all| errors(all, &explain))?;
+        let modules = modules.into_iter().zip(code).collect();
         Ok(Items { modules, notices: self.notices(explain) })
     }
 

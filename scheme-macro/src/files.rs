@@ -61,6 +61,10 @@ impl Loader for Home {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         fs::read(self.on_disk(path))
     }
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.on_disk(path).is_file()
+    }
 }
 
 /// Relative to where rustc runs if it can be, as the names of Rust files are.

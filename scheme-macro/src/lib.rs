@@ -14,6 +14,7 @@ mod bare;
 mod driver;
 mod editor;
 mod files;
+mod linking;
 mod messages;
 mod quoted;
 mod text;

@@ -57,6 +57,8 @@ pub mod expander;
 #[doc(hidden)]
 pub mod heap;
 #[doc(hidden)]
+pub mod image;
+#[doc(hidden)]
 pub mod interpreter;
 #[doc(hidden)]
 pub mod machine;

@@ -30,13 +30,16 @@ impl SourceFile {
             std::iter::once(0).chain(after_newlines).collect()
         });
         let line = starts.partition_point(|&start| start <= offset);
+        let column = self.characters_before(offset) - self.characters_before(starts[line - 1]) + 1;
+        Position { file: self.name.clone(), line: line as u32, column }
+    }
+
+    pub fn characters_before(&self, offset: u32) -> u32 {
         let trailing = self.trailing_bytes.get_or_init(|| {
             let offsets = 0..self.text.len() as u32;
             offsets.filter(|&offset| !self.text.is_char_boundary(offset as usize)).collect()
         });
-        let characters_before = |end: u32| end - trailing.partition_point(|&at| at < end) as u32;
-        let column = characters_before(offset) - characters_before(starts[line - 1]) + 1;
-        Position { file: self.name.clone(), line: line as u32, column }
+        offset - trailing.partition_point(|&at| at < offset) as u32
     }
 }
 

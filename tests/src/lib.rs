@@ -31,6 +31,20 @@ pub fn cargo() -> Command {
     Command::new(env!("CARGO"))
 }
 
+/// Cargo in a user's crate. All such crates share a target directory and the checkout's choice of
+/// versions, so that dependencies are built once.
+pub fn user_cargo(directory: &Path, subcommand: &str) -> Command {
+    if !directory.join("Cargo.lock").exists() {
+        fs::copy(root().join("Cargo.lock"), directory.join("Cargo.lock"))
+            .expect("a writable crate");
+    }
+    let mut cargo = cargo();
+    cargo.args([subcommand, "--quiet"]).current_dir(directory);
+    cargo.env("CARGO_TARGET_DIR", target_directory().join("tmp/embedding"));
+    cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
+    cargo
+}
+
 /// The command under test: `SCM2RS` if that is set, or else a release build of this checkout.
 pub fn scm2rs() -> Command {
     static PATH: LazyLock<PathBuf> = LazyLock::new(|| match env::var_os("SCM2RS") {
@@ -71,12 +85,12 @@ pub fn warm_cache() {
 }
 
 /// Builds a program with a cache that holds only the runtime, and says how long that took.
-pub fn build_afresh(source: &Path, executable: &Path) -> Result<Duration, String> {
+pub fn build_afresh(source: &Path, executable: &Path, opt_level: &str) -> Result<Duration, String> {
     warm_cache();
     let cache = tempfile::tempdir().expect("a temporary directory");
     symlink(shared_cache().join("runtimes"), cache.path().join("runtimes")).expect("a new link");
     let mut build = scm2rs();
-    build.args(["build", "--quiet", "-o"]).args([executable, source]);
+    build.args(["build", "--quiet", "-O", opt_level, "-o"]).args([executable, source]);
     build.arg("-L").arg(source.with_file_name("lib")).env("SCM2RS_CACHE", cache.path());
     let start = Instant::now();
     build.finish().checked().map(|_| start.elapsed())

@@ -1,6 +1,6 @@
 //! Users' crates, built by plain cargo outside the checkout.
 
-use scheme_tests::root;
+use scheme_tests::{root, user_cargo as cargo};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -24,19 +24,6 @@ fn succeed(command: &mut Command) -> String {
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && !errors.contains("warning"), "{command:?}\n{errors}");
     String::from_utf8(output.stdout).unwrap()
-}
-
-/// All the crates share a target directory and the checkout's choice of versions, so that
-/// dependencies are built once.
-fn cargo(directory: &Path, subcommand: &str) -> Command {
-    if !directory.join("Cargo.lock").exists() {
-        copy_from_checkout("", directory, &["Cargo.lock"]);
-    }
-    let mut cargo = scheme_tests::cargo();
-    cargo.args([subcommand, "--quiet"]).current_dir(directory);
-    cargo.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("embedding"));
-    cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
-    cargo
 }
 
 fn generate(directory: &Path, arguments: &[&str]) -> Command {
@@ -330,4 +317,46 @@ fn the_packages_work_by_git_url() {
     succeed(&mut cargo(&user, "fetch"));
     fs::remove_dir_all(clone).unwrap();
     assert_eq!(succeed(&mut cargo(&user, "run")), "22");
+}
+
+#[test]
+fn a_build_compiles_each_library_once_wherever_its_modules_are_included() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (path, checkout) = (|name: &str| scratch.path().join(name), root().display());
+    copy_from_checkout(
+        "scheme-macro/tests",
+        scratch.path(),
+        &["scheme/hooks.sld", "scheme/app.sld"],
+    );
+    write(path("scheme/left-out.sld"), "(library (left-out) (export) (import (hooks)))");
+    let manifest = format!(
+        "package = {{ name = 'once', edition = '2024' }}
+         dependencies.scheme-rt.path = '{checkout}/scheme-rt'
+         build-dependencies.scheme-transpiler = {{ path = '{checkout}/transpiler', default-features = false }}"
+    );
+    write(path("Cargo.toml"), &manifest);
+    let build =
+        r#"fn main() { scheme_transpiler::Build::new().directory("scheme").compile().unwrap() }"#;
+    write(path("build.rs"), build);
+    write(path("src/lib.rs"), "#![forbid(unsafe_code)] scheme_rt::include_module!(pub app);");
+    let main = r#"#![forbid(unsafe_code)]
+        mod deep { scheme_rt::include_module!(pub app); }
+        fn main() -> scheme_rt::Result<()> {
+            scheme_rt::include_module!(hooks);
+            let cx = &mut scheme_rt::Context::new();
+            let markers: [scheme_rt::Value; 2] = [once::app::finish(cx)?, deep::app::finish(cx)?];
+            for marker in markers {
+                print!("{} ", hooks::is_end_marker::<bool>(cx, marker)?);
+            }
+            print!("{} ", deep::app::check::<bool>(cx)?);
+            print!("{} ", deep::app::quiet::<i64>(cx)?);
+            print!("{}", cx.eval::<i64>("(import (hooks)) (add-hook! car) (hook-count)")?);
+            Ok(eprint!("{}", env!("OUT_DIR")))
+        }"#;
+    write(path("src/main.rs"), main);
+    let output = cargo(scratch.path(), "run").output().unwrap();
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), "true true true 0 1", "{errors}");
+    let has_code = |text: &&Vec<u8>| String::from_utf8_lossy(text).contains("`remove-hook!`: ");
+    assert_eq!(contents(Path::new(&errors)).values().filter(has_code).count(), 1);
 }

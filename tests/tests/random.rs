@@ -1,19 +1,29 @@
 //! The engines agree on a fixed set of random programs.
 
-use scheme_tests::random::Comparison;
+use scheme_tests::random::{Comparison, Split};
 use std::ops::Range;
 
-fn check(size: usize, seeds: Range<u64>) {
-    let differences = Comparison { size, chez: false, shrink: false }.differences(seeds);
+fn check(size: usize, split: Option<Split>, seeds: Range<u64>) {
+    let differences = Comparison { size, split, chez: false, shrink: false }.differences(seeds);
     assert!(differences.is_empty(), "{}", differences.join("\n\n"));
 }
 
 #[test]
 fn small_programs() {
-    check(12, 0..150);
+    check(12, None, 0..150);
 }
 
 #[test]
 fn larger_programs() {
-    check(50, 1000..1040);
+    check(50, None, 1000..1040);
+}
+
+#[test]
+fn programs_split_among_libraries_eval_and_load() {
+    check(12, Some(Split::Script), 0..16);
+}
+
+#[test]
+fn programs_split_among_modules() {
+    check(12, Some(Split::Modules), 100..108);
 }

@@ -10,7 +10,7 @@ fn stage(program: &str, stage: Stage) -> String {
     let cx = &mut Machine::default();
     let file = SourceFile::new("test.scm", format!("(import (rnrs))\n{program}"), false);
     let expanded = expander::expand_program(cx, &file).expect("the program expands");
-    compiler::print_stage(cx, &expanded, &Options::default(), stage).expect("the program compiles")
+    compiler::print_stage(cx, expanded, &Options::default(), stage).expect("the program compiles")
 }
 
 /// `definitions` include `f`, whose callers are then made unknown.

@@ -3,6 +3,7 @@
 
 mod expressions;
 mod libraries;
+mod linking;
 
 #[test]
 fn each_mistake_is_an_error_on_its_token() {

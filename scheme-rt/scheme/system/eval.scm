@@ -1,13 +1,17 @@
 ;;; Loading source files.
 
-;; Each form is expanded only after those before it have run, as at the REPL.
 (define load
   (case-lambda
-    ((filename) (load filename (interaction-environment)))
-    ((filename environment)
-     (let next ((forms (%read-forms filename)))
-       (cond ((null? forms) (if #f #f))
-             ((null? (cdr forms)) (eval (car forms) environment))
-             (else
-              (eval (car forms) environment)
-              (next (cdr forms))))))))
+    ((filename) (%evaluate-forms (%read-forms filename)))
+    ((filename environment) (%evaluate-in environment (%read-forms filename)))))
+
+(define (%evaluate-forms forms)
+  (%evaluate-in (interaction-environment) forms))
+
+;; Each form is expanded only after those before it have run, as at the REPL.
+(define (%evaluate-in environment forms)
+  (cond ((null? forms) (if #f #f))
+        ((null? (cdr forms)) (eval (car forms) environment))
+        (else
+         (eval (car forms) environment)
+         (%evaluate-in environment (cdr forms)))))

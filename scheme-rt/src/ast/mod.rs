@@ -4,24 +4,21 @@
 //! right and the operator last, in both engines.
 
 mod components;
+mod package;
 
+pub use crate::machine::descend;
 pub use components::components;
+pub use package::{Package, Pool, Section, SectionKind};
 
 use crate::heap::Root;
 use crate::machine::Cx;
 use crate::primitives::Primitive;
 use crate::source::Span;
 use crate::value::Word;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
-
-/// Runs one level of a recursive walk over source code, on a new stack segment if this one is low.
-#[inline]
-pub fn descend<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(192 << 10, 4 << 20, step)
-}
 
 /// A shared description that is compared by identity.
 #[derive(Debug)]
@@ -77,10 +74,34 @@ pub type Global = Shared<GlobalInfo>;
 #[derive(Debug)]
 pub struct GlobalInfo {
     pub name: Rc<str>,
-    /// Names the variable's [cell](Cx::cell). Expanding a library again gives the same keys.
-    pub key: Rc<str>,
+    key: RefCell<Rc<str>>,
     /// Whether any [`ExprKind::SetGlobal`] assigns it.
     pub assigned: Cell<bool>,
+    /// Whether code that is expanded later, by `eval` or for another module, may assign it.
+    pub is_exposed: Cell<bool>,
+    /// Whether such code may read it, though it is not a library's.
+    pub is_visible: Cell<bool>,
+}
+
+impl GlobalInfo {
+    pub fn new(name: Rc<str>, key: Rc<str>) -> Global {
+        let (assigned, is_exposed, is_visible) = Default::default();
+        Shared::new(GlobalInfo { name, key: key.into(), assigned, is_exposed, is_visible })
+    }
+
+    /// Names the variable's [cell](Cx::cell). Expanding a library again gives the same keys.
+    pub fn key(&self) -> Rc<str> {
+        self.key.borrow().clone()
+    }
+
+    pub fn may_change(&self) -> bool {
+        self.assigned.get() || self.is_exposed.get()
+    }
+
+    /// A library's key depends on its code, so its variables get theirs last.
+    pub fn set_key(&self, key: Rc<str>) {
+        self.key.replace(key);
+    }
 }
 
 /// A value in the context that expanded the code.
@@ -118,7 +139,7 @@ pub struct Expr {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ExprKind {
     Constant(Constant),
     Primitive(&'static Primitive),
@@ -146,7 +167,7 @@ pub enum ExprKind {
     LetValues(Formals, Box<Expr>, Box<Expr>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Formals {
     pub required: Vec<Local>,
     pub rest: Option<Local>,
@@ -163,17 +184,23 @@ impl Formals {
 }
 
 /// A `lambda`, or a `case-lambda`, whose first clause that accepts the arguments runs.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Lambda {
     pub name: Option<Rc<str>>,
     pub span: Span,
     pub clauses: Vec<Clause>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Clause {
     pub formals: Formals,
     pub body: Expr,
+}
+
+impl Clone for Expr {
+    fn clone(&self) -> Expr {
+        Expr { kind: descend(|| self.kind.clone()), span: self.span.clone() }
+    }
 }
 
 impl Drop for Expr {
@@ -186,6 +213,16 @@ impl Drop for Expr {
 }
 
 impl Expr {
+    /// The top-level variable that this itself reads, assigns or defines.
+    pub fn global(&self) -> Option<&Global> {
+        match &self.kind {
+            ExprKind::Global(global)
+            | ExprKind::SetGlobal(global, _)
+            | ExprKind::Define(global, _) => Some(global),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` on each direct subexpression, lambda bodies included.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         use ExprKind::*;
@@ -212,9 +249,36 @@ impl Expr {
 pub struct Unit {
     /// Names the unit to [`Cx::is_instantiated`].
     pub key: Rc<str>,
-    /// Whether the unit is part of the standard libraries, and so has no effect but to define.
-    pub is_standard: bool,
+    pub kind: UnitKind,
     pub forms: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum UnitKind {
+    /// One definition of the reports' libraries.
+    System,
+    /// A built-in library.
+    Standard,
+    User,
+    /// Forms that need no test of whether they have run, such as a call of a compiled body.
+    Unguarded,
+}
+
+impl Unit {
+    pub fn is_standard(&self) -> bool {
+        matches!(self.kind, UnitKind::System | UnitKind::Standard)
+    }
+}
+
+/// The variable and the procedure, if a form defines one as the other.
+pub fn defined_procedure(form: &Expr) -> Option<(&Global, &Lambda)> {
+    let ExprKind::Define(global, value) = &form.kind else { return None };
+    if let ExprKind::Lambda(lambda) = &value.kind { Some((global, lambda)) } else { None }
+}
+
+/// Whether the forms only define procedures that nothing assigns, so that a copy does as well.
+pub fn is_stateless(forms: &[Expr]) -> bool {
+    forms.iter().all(|form| defined_procedure(form).is_some_and(|(name, _)| !name.assigned.get()))
 }
 
 /// Code with everything that it needs.

@@ -6,21 +6,24 @@
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
 mod calls;
-mod constants;
 mod fixnums;
 mod floats;
 mod module;
 mod objects;
+mod registry;
 
 pub use crate::machine::{Cx, Frame, Site, SiteTable, StaticProcedure};
 pub use crate::value::{Procedure, Word};
 pub use calls::*;
-pub use constants::{encode_constants, unportable_part};
 pub use fixnums::*;
 pub use floats::*;
 pub(crate) use module::Loaded;
-pub use module::{Contents, Module, get, get_shared, main, set, set_shared};
+pub use module::{
+    Contents, Module, Pool, get, get_shared, is_expected, main, offer_shared, set, set_shared,
+};
 pub use objects::*;
+pub use registry::{Linked, Registration, register};
+pub use scheme_rt_link as link;
 
 pub const FALSE: Word = Word::FALSE;
 pub const TRUE: Word = Word::TRUE;

@@ -49,6 +49,14 @@ pub enum Equivalence {
     Custom,
 }
 
+impl Equivalence {
+    #[inline(always)]
+    pub fn numbered(number: usize) -> Equivalence {
+        use Equivalence::*;
+        [Eq, Eqv, Equal, String, Symbol].get(number).copied().unwrap_or(Custom)
+    }
+}
+
 /// The procedures of a table that `make-hashtable` made.
 #[derive(Clone, Copy)]
 pub struct Procedures {
@@ -94,8 +102,7 @@ impl Hashtable {
 
     #[inline(always)]
     pub fn equivalence(self) -> Equivalence {
-        use Equivalence::*;
-        [Eq, Eqv, Equal, String, Symbol].get(self.number(EQUIVALENCE)).copied().unwrap_or(Custom)
+        Equivalence::numbered(self.number(EQUIVALENCE))
     }
 
     pub fn procedures(self) -> Option<Procedures> {
@@ -120,6 +127,18 @@ impl Hashtable {
     pub fn entries(self) -> impl Iterator<Item = (Word, Word)> {
         let places = self.places().items().as_chunks().0[..self.number(USED)].iter();
         places.map(|&[key, value]| (key, value)).filter(|&(key, _)| key != VACANT)
+    }
+
+    /// The same, with the hash that each key was given.
+    pub fn hashed_entries(self) -> impl Iterator<Item = (Word, Word, u32)> {
+        let places = (0..self.number(USED)).filter(move |&place| self.key(place) != VACANT);
+        places.map(move |place| (self.key(place), self.value(place), self.chains().hash(place)))
+    }
+
+    /// Gives a new table the procedures and the mutability of one that was frozen.
+    pub fn restore(self, cx: &mut Cx, procedures: &[Word], is_mutable: bool) {
+        (PROCEDURES..).zip(procedures).for_each(|(field, &value)| self.0.set(cx, field, value));
+        self.0.set(cx, MUTABLE, Word::boolean(is_mutable));
     }
 
     /// Fails if the table cannot hold such a key.

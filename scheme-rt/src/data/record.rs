@@ -2,8 +2,11 @@
 //!
 //! A type ends with its ancestors, the base type first, so a subtype test is one comparison.
 
+use crate::heap::Root;
 use crate::machine::Cx;
 use crate::value::{Fields, Kind, Record, Symbol, Word, tag};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
 const NAME: usize = 0;
 const UID: usize = 1;
@@ -46,7 +49,23 @@ impl<'a> Description<'a> {
     }
 }
 
+/// The nongenerative types of a context, by uid.
+#[derive(Default)]
+struct Nongenerative(RefCell<FxHashMap<Symbol, Root>>);
+
 impl RecordType {
+    /// The type that has the description's uid, or else a new one. `None` if that type is different.
+    pub fn find_or_make(cx: &mut Cx, description: Description) -> Option<RecordType> {
+        let Some(uid) = description.uid else { return Some(RecordType::new(cx, description)) };
+        let types = cx.extension::<Nongenerative>();
+        let mut types = types.0.borrow_mut();
+        let root = types.entry(uid).or_insert_with(|| {
+            let record_type = RecordType::new(cx, description);
+            cx.root(record_type.word())
+        });
+        RecordType::of(root.get()).filter(|known| known.matches(description))
+    }
+
     pub fn new(cx: &mut Cx, description: Description) -> RecordType {
         let Description { name, parent, uid, sealed, fields, .. } = description;
         let pair = |field: &Field| cx.cons(field.name.word(), Word::boolean(field.mutable));

@@ -3,11 +3,11 @@
 use super::forms::Keyword;
 use super::letrec::Group;
 use super::syntax::{Pattern, Template};
-use crate::ast::{Global, GlobalInfo, Local, Shared};
+use crate::ast::{Global, GlobalInfo, Local};
 use crate::heap::Root;
+use crate::image::{Image, Node};
 use crate::primitives::Primitive;
 use crate::source::Span;
-use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -15,8 +15,7 @@ use std::rc::Rc;
 pub enum Binding {
     /// A name in the system namespace, whose definition is read only when code uses it.
     System(&'static str),
-    /// The [key](Binding::key) of a binding in the process that compiled this program.
-    Foreign(Rc<str>),
+    Foreign(Rc<Foreign>),
     /// The names of two libraries that give the name different meanings.
     Ambiguous(Rc<[Rc<str>; 2]>),
     Keyword(&'static Keyword),
@@ -28,6 +27,23 @@ pub enum Binding {
     Record(Rc<RecordName>),
 }
 
+/// A binding in the process that compiled this program, which is thawed when code uses it.
+pub struct Foreign {
+    pub key: Rc<str>,
+    pub source: Source,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Node(Image, Node),
+    /// The system's name that the key has, if there is such a name.
+    System,
+    /// It was a local variable.
+    Lost,
+}
+
+/// Starts the key of a binding that only has a serial number.
+pub const LOCAL_KEY: &str = "local ";
 /// Starts the key of everything in the system namespace.
 pub const SYSTEM_KEY: &str = "system";
 
@@ -43,30 +59,40 @@ impl Binding {
             (Keyword(keyword), System(name)) | (System(name), Keyword(keyword)) => {
                 keyword.name == *name
             }
-            (Variable(a), Variable(b)) => Rc::ptr_eq(a, b),
             (Lexical(a), Lexical(b)) => Rc::ptr_eq(a, b),
             (PatternVariable(a), PatternVariable(b)) => Rc::ptr_eq(a, b),
-            (Macro(a), Macro(b)) => Rc::ptr_eq(a, b),
-            (Record(a), Record(b)) => Rc::ptr_eq(a, b),
+            // Two modules can each bring a copy of these.
+            (Variable(a), Variable(b)) => a.global.key() == b.global.key(),
+            (Macro(a), Macro(b)) => a.key == b.key,
+            (Record(a), Record(b)) => a.descriptor.is(&b.descriptor),
             _ => false,
         }
     }
 
     /// Names the binding in a way that lasts from one process to the next.
-    pub fn key(&self) -> Cow<'_, str> {
+    pub fn key(&self) -> Rc<str> {
         match self {
             Binding::System(name) => format!("{SYSTEM_KEY} {name}").into(),
             Binding::Keyword(keyword) => format!("{SYSTEM_KEY} {}", keyword.name).into(),
             Binding::Primitive(primitive) => format!("{SYSTEM_KEY} {}", primitive.name).into(),
-            Binding::Foreign(key) => Cow::Borrowed(key),
+            Binding::Foreign(foreign) => foreign.key.clone(),
             Binding::Ambiguous(libraries) => libraries.join(" or ").into(),
-            Binding::Variable(variable) => Cow::Borrowed(&variable.global.key),
-            Binding::Lexical(variable) => format!("local {}", variable.serial).into(),
+            Binding::Variable(variable) => variable.global.key(),
+            Binding::Lexical(variable) => format!("{LOCAL_KEY}{}", variable.serial).into(),
             Binding::PatternVariable(variable) => {
-                format!("local {} {}", variable.matches.serial, variable.index).into()
+                format!("{LOCAL_KEY}{} {}", variable.matches.serial, variable.index).into()
             }
-            Binding::Macro(definition) => Cow::Borrowed(&definition.key),
+            Binding::Macro(definition) => definition.key.clone(),
             Binding::Record(record) => format!("{} type", record.descriptor.key()).into(),
+        }
+    }
+
+    /// Whether it is a local variable that code can no longer refer to.
+    pub fn is_out_of_scope(&self) -> bool {
+        match self {
+            Binding::Lexical(variable) => !variable.is_in_scope.get(),
+            Binding::Foreign(foreign) => matches!(foreign.source, Source::Lost),
+            _ => false,
         }
     }
 
@@ -93,14 +119,18 @@ impl Variable {
         span: Span,
         replaces: Option<Binding>,
     ) -> Rc<Variable> {
-        let global =
-            Shared::new(GlobalInfo { name: name.clone(), key, assigned: Cell::new(false) });
+        let global = GlobalInfo::new(name.clone(), key);
         Rc::new(Variable { global, is_defined: Cell::new(false), span: span.into(), replaces })
     }
 
     /// Whether no code has given the variable a value of its own.
     pub fn is_untouched(&self) -> bool {
         !self.is_defined.get() && !self.global.assigned.get()
+    }
+
+    /// Whether no code will, so that it can give way to the one that it replaces.
+    pub fn is_standard(&self) -> bool {
+        self.is_untouched() && !self.global.is_exposed.get()
     }
 }
 
@@ -127,6 +157,8 @@ pub struct Macro {
     pub key: Rc<str>,
     /// The name in the definition.
     pub span: Span,
+    /// The key of the unit that defines it, if it is a top-level macro of the standard libraries.
+    pub standard_library: Option<Rc<str>>,
     pub transformer: RefCell<Transformer>,
 }
 
@@ -142,7 +174,13 @@ pub enum Transformer {
     Procedure {
         procedure: Root,
         is_variable: bool,
+        /// Whether it has anywhere to keep its input.
+        may_keep: bool,
     },
+    /// It was compiled, and has yet to be used here.
+    Frozen(Image, Node),
+    /// It was compiled, and holds this object, which could not be.
+    Lost(&'static str),
 }
 
 pub struct Rule {

@@ -5,6 +5,7 @@ use super::binding::Binding;
 use super::construct::{named, new_local};
 use super::forms::{Form, Use};
 use super::letrec::{Group, Initialiser, Variables};
+use super::loads::{Mark, is_load};
 use super::report::{Expansion, FORM_STEP, Reported};
 use super::scope::Scope;
 use super::state::Expander;
@@ -45,6 +46,8 @@ pub enum Defines {
     One(Binding),
     /// The flag says whether the last takes the remaining values.
     Values(Vec<Binding>, bool),
+    /// Only at top level, with the length of the journal. The value is a `load`'s operator.
+    Mark(Mark, usize),
 }
 
 /// A form that the first pass has yet to see.
@@ -117,6 +120,10 @@ impl Expander<'_> {
         let keyword = match meaning {
             Some(Binding::Keyword(keyword)) if form.pair().is_some() => keyword,
             None if body.group.is_none() && self.declaration(body, &form)? => return Ok(()),
+            meaning if is_load(meaning.as_ref()) && self.can_scan_load(&form, &scope, stack) => {
+                self.scan_load(body, &form, stack.iter().rev().map(|it| it.form.clone()).collect());
+                return Ok(());
+            }
             _ => {
                 self.add_item(body, Defines::Nothing, &form, &scope);
                 return Ok(());
@@ -147,6 +154,22 @@ impl Expander<'_> {
             |form| Waiting { form, scope: scope.clone(), here: self.now.here.clone(), splices };
         stack.extend(forms.into_iter().rev().map(waiting));
         Ok(())
+    }
+
+    /// Whether the form and those that wait behind it are all at a script's very top level.
+    fn can_scan_load(&self, form: &Syntax, scope: &Scope, stack: &[Waiting]) -> bool {
+        form.pair().is_some()
+            && self.now.plan.as_ref().is_some_and(|plan| plan.is_script(scope))
+            && stack.iter().all(|waiting| waiting.scope.is(scope))
+    }
+
+    /// Expands an item that is a `load` at a program's top level, if it can be followed.
+    fn expand_if_load(&mut self, item: &Item) -> bool {
+        let is_programs = self.now.plan.as_ref().is_some_and(|plan| plan.is_program(&item.scope));
+        let operator = item.value.pair().filter(|_| is_programs && !self.now.is_early);
+        let meaning =
+            operator.and_then(|(operator, _)| self.meaning(operator, &item.scope).ok()?);
+        is_load(meaning.as_ref()) && self.expand_load(&item.value, &item.scope)
     }
 
     pub fn add_item(&self, body: &mut Body, defines: Defines, value: &Syntax, scope: &Scope) {
@@ -180,7 +203,7 @@ impl Expander<'_> {
         if body.group.is_none() {
             return self.declare_top_keyword(body, name, binding);
         }
-        let key = self.identifier(name)?.key();
+        let key = self.identifier(name).inspect(|name| name.note_definition())?.key();
         let message = if body.scope.own(&key).is_some() {
             format!("`{}` is defined twice in this body", key.name)
         } else if body.keywords.contains(&key) {
@@ -217,7 +240,7 @@ impl Expander<'_> {
             let (definitions, expressions) = body.items.split_at(count);
             let initialise = |(index, item): (usize, &Item)| {
                 let variables = match &item.defines {
-                    Defines::Nothing => Variables::None,
+                    Defines::Nothing | Defines::Mark(..) => Variables::None,
                     Defines::One(variable) => Variables::One(local_of(variable)),
                     Defines::Values(all, has_rest) => Variables::Values(formals_of(all, *has_rest)),
                 };
@@ -245,6 +268,9 @@ impl Expander<'_> {
         for item in items {
             self.refuel();
             self.now.here = item.here.clone();
+            if matches!(item.defines, Defines::Nothing) && self.expand_if_load(item) {
+                continue;
+            }
             let value = self.item_value(item);
             let define = |binding: &Binding, value| match binding {
                 Binding::Variable(variable) => {
@@ -254,6 +280,10 @@ impl Expander<'_> {
                 _ => value,
             };
             let form = match &item.defines {
+                &Defines::Mark(mark, journal) => {
+                    self.place_mark(mark, journal, Some(value));
+                    continue;
+                }
                 Defines::Nothing => value,
                 Defines::One(variable) => define(variable, value),
                 Defines::Values(variables, has_rest) => {

@@ -4,6 +4,7 @@ use super::binding::{Binding, Variable};
 use super::body::Body;
 use super::embedded::{self, LIBRARIES, SCRIPT_EXPORTS};
 use super::import::{LibraryName, entries};
+use super::library::Realm;
 use super::report::{Expansion, Failure};
 use super::run;
 use super::scope::Scope;
@@ -13,11 +14,14 @@ use super::top::{Exports, Import, Rank, Top, TopKind};
 use crate::ast::Program;
 use crate::machine::Cx;
 use crate::printer;
-use crate::source::{SourceFile, Span};
+use crate::source::Span;
 use crate::value::Word;
 use std::rc::Rc;
 
+/// Starts the keys of the interaction environment's variables.
 pub const SCRIPT_KEY: &str = "top";
+/// The same where code is restricted, and so must not meet compiled scripts in their variables.
+const SANDBOX_KEY: &str = "sandbox";
 const REMEMBERED_ENVIRONMENTS: usize = 8;
 
 /// The operations that code in the interaction environment is bound to as it is expanded, so that
@@ -28,10 +32,11 @@ const FIXED: &str = "car cdr caar cadr cdar cddr cons set-car! set-cdr! pair? nu
 
 /// Whether the variable still stands for one of the [`FIXED`] operations.
 pub fn is_fixed(variable: &Variable) -> bool {
-    let name = &*variable.global.name;
-    variable.replaces.is_some()
-        && variable.is_untouched()
-        && FIXED.split(' ').any(|fixed| fixed == name)
+    variable.replaces.is_some() && variable.is_untouched() && is_fixed_name(&variable.global.name)
+}
+
+pub fn is_fixed_name(name: &str) -> bool {
+    FIXED.split(' ').any(|fixed| fixed == name)
 }
 
 #[derive(Clone)]
@@ -72,6 +77,10 @@ impl Environment {
         super::suggest::names_at(self.0.top())
     }
 
+    pub(super) fn of(scope: Scope) -> Environment {
+        Environment(scope)
+    }
+
     pub(super) fn scope(&self) -> &Scope {
         &self.0
     }
@@ -95,7 +104,10 @@ impl Expander<'_> {
     }
 
     pub fn script_scope(&self) -> Scope {
-        let scope = self.state.top_scope(TopKind::Script, SCRIPT_KEY, false);
+        let plain_key = if self.is_restricted() { SANDBOX_KEY } else { SCRIPT_KEY };
+        let key = self.fresh_top_key("script").into();
+        let scope =
+            self.state.scope_of(Top::with_keys(TopKind::Script, key, plain_key.into(), false));
         let library = "the standard libraries".into();
         scope.top().imports.replace(vec![Import {
             exports: self.script_exports(),
@@ -106,33 +118,17 @@ impl Expander<'_> {
     }
 
     pub fn interaction_scope(&mut self) -> Scope {
-        let scope = self.state.interaction.borrow().clone().unwrap_or_else(|| self.script_scope());
-        self.state.interaction.replace(Some(scope.clone()));
-        scope
-    }
-
-    /// In a compiled script, learns the names and macros of the top level by expanding it again.
-    pub fn recall_script(&mut self) -> Expansion<()> {
-        if let Some(name) = self.embedded_source("script", "")
-            && let Some(text) = self.embedded_source("file", name)
-            && !self.state.has_recalled_script.replace(true)
-        {
-            let earlier = self.state.interaction.take();
-            let result =
-                self.apart(false, |this| this.program(&SourceFile::new(name, text, false)));
-            // The program may already hold the environment, which then takes the definitions.
-            if let Some(earlier) = earlier {
-                let recalled = self.state.interaction.replace(Some(earlier.clone()));
-                recalled.inspect(|recalled| earlier.top().adopt(recalled.top()));
-            }
-            self.state.warnings.take();
-            result?;
-        }
-        Ok(())
+        let known = self.hygiene.interaction.borrow().clone();
+        known.unwrap_or_else(|| {
+            let scope = self.script_scope();
+            scope.top().is_interaction.set(true);
+            self.hygiene.interaction.replace(Some(scope.clone()));
+            scope
+        })
     }
 
     fn r5rs(&mut self, only_keywords: bool) -> Expansion<Vec<Import>> {
-        let library = self.apart(true, |this| {
+        let library = self.apart(Realm::Standard, |this| {
             this.library(&LibraryName::of_text("(scheme r5rs)"), &Syntax::null())
         })?;
         let names =
@@ -171,7 +167,6 @@ impl Expander<'_> {
                 let code = this.expression(form, scope);
                 this.now.forms.push(code);
             } else {
-                this.recall_script()?;
                 this.now.is_early = true;
                 this.top_level(&[form], scope);
             }
@@ -186,7 +181,7 @@ impl Expander<'_> {
             leading.append(&mut forms);
             self.link(leading, &needs, true)
         });
-        program.inspect_err(|_| self.undo(scope))
+        program.inspect_err(|_| drop(self.undo(scope)))
     }
 
     pub fn define_value(&mut self, name: &str, value: Word) -> Expansion<()> {
@@ -197,7 +192,7 @@ impl Expander<'_> {
             self.declare_top_variable(&mut Body::at_top_level(&scope), &name)?
         {
             variable.global.assigned.set(true);
-            self.cx.cell(&variable.global.key).set(value.get());
+            self.cx.cell(&variable.global.key()).set(value.get());
         }
         Ok(())
     }

@@ -2,14 +2,18 @@
 
 use super::binding::{Binding, Lexical, Variable};
 use super::construct::new_local;
+use super::environment::is_fixed;
+use super::exposure;
 use super::forms::{Form, Use};
 use super::letrec::Group;
+use super::loads::is_load;
 use super::report::{Expansion, Reported};
 use super::scope::Scope;
 use super::state::{Expander, Owner};
 use super::syntax::{Identifier, Key, Kind, Resolution, Syntax};
 use super::top::{Top, TopKind};
 use crate::ast::{Expr, ExprKind};
+use crate::primitives::syntax::objects::table::datum_to_syntax;
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -53,7 +57,7 @@ impl Expander<'_> {
     fn try_expression(&mut self, form: &Syntax, scope: &Scope) -> Expansion<Expr> {
         let (form, meaning) = self.expand_head(form, scope)?;
         match (form.kind(), meaning) {
-            (Kind::Identifier(identifier), _) => self.reference(&form, identifier, scope),
+            (Kind::Identifier(_), _) => self.reference(&form, scope),
             (Kind::Pair(..), Some(Binding::Keyword(keyword))) => {
                 let usage = self.keyword_use(keyword, &form, scope)?;
                 self.keyword_expression(&usage)
@@ -62,15 +66,13 @@ impl Expander<'_> {
                 let Some(operands) = operands.items() else {
                     return Err(self.error(&form, "a call must be a proper list, with no dot"));
                 };
-                let errors = self.reports.errors;
-                let callee = self.expression(operator, scope);
-                // It may be a macro that was not imported, whose operands are not expressions.
-                if meaning.is_none()
-                    && self.reports.errors > errors
-                    && self.may_be_keyword(operator, scope)
-                {
-                    return Err(Reported);
+                if meaning.is_none() && operator.identifier().is_some() {
+                    return self.unknown_call(operator, &operands, scope);
                 }
+                if is_load(meaning.as_ref()) {
+                    self.carry_loaded_file(&form);
+                }
+                let callee = self.expression(operator, scope);
                 let operands = self.expressions(&operands, scope);
                 Ok(self.call(callee, operands))
             }
@@ -120,19 +122,25 @@ impl Expander<'_> {
         self.settle(&identifier.resolve(scope), syntax)
     }
 
-    /// Follows a binding that stands for another.
     fn settle(&mut self, found: &Resolution, at: &Syntax) -> Expansion<Option<Binding>> {
-        let binding = match &found.binding {
-            Some(Binding::Foreign(key)) => self.binding_with_key(key, at)?,
-            None if found.top.is_partial() => {
-                self.top_with_key(&found.top.key, at)?.and_then(|top| top.lookup(&found.key))
+        if found.top.is(TopKind::Script) && found.key.is_plain() {
+            if let Some(plan) = &mut self.now.plan {
+                plan.mentions.insert(found.key.name.text().clone());
             }
-            None if found.top.is(TopKind::Script) && found.key.is_plain() => {
-                self.srfi_export(found.key.name.text(), at)?
+            if found.binding.is_none() {
+                return self.srfi_export(found.key.name.text(), at);
             }
-            binding => binding.clone(),
-        };
+        }
+        self.follow(found.binding.clone(), at)
+    }
+
+    /// Follows a binding that stands for another.
+    pub fn follow(&mut self, binding: Option<Binding>, at: &Syntax) -> Expansion<Option<Binding>> {
         match binding {
+            Some(Binding::Foreign(foreign)) => {
+                let binding = self.thaw_foreign(&foreign, at)?;
+                self.follow(binding, at)
+            }
             Some(Binding::System(name)) => self.system_binding(name, at).map(Some),
             Some(Binding::Ambiguous(libraries)) => Err(self.ambiguous(at, &libraries)),
             binding => Ok(binding),
@@ -144,13 +152,8 @@ impl Expander<'_> {
     }
 
     /// The binding that a reference or an assignment uses, and whether it may be assigned.
-    fn variable(
-        &mut self,
-        at: &Syntax,
-        identifier: &Identifier,
-        scope: &Scope,
-    ) -> Expansion<(Binding, bool)> {
-        let found = identifier.resolve(scope);
+    pub fn variable(&mut self, at: &Syntax, scope: &Scope) -> Expansion<(Binding, bool)> {
+        let found = self.identifier(at)?.resolve(scope);
         let binding = self.settle(&found, at)?;
         let (top, key) = (found.top, &found.key);
         let is_script = top.is(TopKind::Script);
@@ -202,17 +205,14 @@ impl Expander<'_> {
         variable.clone()
     }
 
-    fn reference(
-        &mut self,
-        at: &Syntax,
-        identifier: &Identifier,
-        scope: &Scope,
-    ) -> Expansion<Expr> {
-        let binding = match self.variable(at, identifier, scope)?.0 {
+    fn reference(&mut self, at: &Syntax, scope: &Scope) -> Expansion<Expr> {
+        let binding = match self.variable(at, scope)?.0 {
             Binding::Record(record) => record.descriptor.clone(),
             binding => binding,
         };
         self.check_use(&binding, at)?;
+        self.now.leaks.makes_names |=
+            matches!(binding, Binding::Primitive(it) if *it == datum_to_syntax);
         Ok(self.value_of(&binding))
     }
 
@@ -223,7 +223,7 @@ impl Expander<'_> {
         scope: &Scope,
     ) -> Expansion<Expr> {
         let identifier = self.identifier(target)?;
-        let (binding, is_own) = self.variable(target, identifier, scope)?;
+        let (binding, is_own) = self.variable(target, scope)?;
         self.check_use(&binding, target)?;
         let value = Box::new(self.expression(value, scope));
         match binding {
@@ -231,7 +231,14 @@ impl Expander<'_> {
                 variable.local.assigned.set(true);
                 Ok(self.make(ExprKind::SetLocal(variable.local.clone(), value)))
             }
+            Binding::Variable(variable) if is_own && !self.may_assign(&variable, target) => {
+                let message = exposure::refusal(identifier.text());
+                Err(self.error_with_help(target, message, exposure::HELP))
+            }
             Binding::Variable(variable) if is_own => {
+                if is_fixed(&variable) {
+                    self.note_rebinding(identifier.resolve(scope).top, &identifier.key());
+                }
                 variable.global.assigned.set(true);
                 Ok(self.make(ExprKind::SetGlobal(variable.global.clone(), value)))
             }

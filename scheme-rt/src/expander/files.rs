@@ -1,6 +1,7 @@
 //! Reads source files through the loader, and `include`.
 
 use super::embedded::FILES;
+use super::library::Realm;
 use super::report::{Cause, Expansion, Reported};
 use super::state::Expander;
 use super::syntax::{self, Syntax};
@@ -13,19 +14,25 @@ use std::rc::Rc;
 
 const DEEPEST_INCLUDE: usize = 64;
 
-impl Expander<'_> {
-    /// What an executable carries under the name `kind name`.
-    pub fn embedded_source(&self, kind: &str, name: &str) -> Option<&'static str> {
-        let sources = self.configuration.sources.borrow();
-        let mut entries = sources.iter().flat_map(|sources| sources.iter());
-        entries.find(|entry| entry.0.split_once(' ') == Some((kind, name))).map(|entry| entry.1)
-    }
+/// A file, unless it cannot be read, or else cannot be decoded.
+pub type Decoded = io::Result<Result<Rc<SourceFile>, Diagnostic>>;
 
+pub struct Inclusion {
+    pub file: Rc<SourceFile>,
+    pub includer: Option<Rc<SourceFile>>,
+    /// How many `include` forms led to it.
+    depth: usize,
+}
+
+impl Expander<'_> {
     pub fn read(&mut self, file: &Rc<SourceFile>, fold_case: bool) -> Expansion<Vec<Syntax>> {
-        let fold_case = fold_case
-            || (!file.is_standard
-                && (self.options.fold_case
-                    || self.embedded_source("fold-case", &file.name).is_some()));
+        let was_folded = self
+            .state
+            .carried
+            .borrow()
+            .values()
+            .any(|carried| carried.folds_case && carried.file.name == file.name);
+        let fold_case = fold_case || (!file.is_standard && (self.options.fold_case || was_folded));
         let forms = syntax::read_all(self.cx, file, fold_case, self.options.limits.nesting);
         forms.map_err(|error| self.unreadable(error))
     }
@@ -44,33 +51,34 @@ impl Expander<'_> {
         self.report_with(diagnostic, Cause::File { name, is_missing })
     }
 
-    /// Reads a file through the loader.
-    pub fn load_file(&mut self, path: &Path) -> Expansion<io::Result<Rc<SourceFile>>> {
-        let name = path.to_string_lossy();
-        let bytes = match self.options.loader.read(path) {
-            Ok(bytes) if u32::try_from(bytes.len()).is_ok() => bytes,
-            Ok(_) => return Ok(Err(io::ErrorKind::FileTooLarge.into())),
-            Err(error) => return Ok(Err(error)),
-        };
-        let (text, error) = match reader::decode(&bytes) {
-            Ok(text) => (text, None),
-            Err(undecodable) => (undecodable.text, Some(undecodable.error)),
-        };
-        let file = SourceFile::new(&name, text, false);
+    /// Reads a file through the loader, and reports nothing.
+    pub fn decoded_file(&mut self, path: &Path) -> Decoded {
+        let bytes = self.options.loader.read(path)?;
+        u32::try_from(bytes.len()).map_err(|_| io::ErrorKind::FileTooLarge)?;
         self.state.files.borrow_mut().insert(path.to_owned());
-        match error {
-            Some(error) => Err(self.unreadable(syntax::reader_diagnostic(&file, &error))),
-            None => Ok(Ok(file)),
+        let file = |text| SourceFile::new(&path.to_string_lossy(), text, false);
+        Ok(match reader::decode(&bytes) {
+            Ok(text) => Ok(file(text)),
+            Err(failure) => Err(syntax::reader_diagnostic(&file(failure.text), &failure.error)),
+        })
+    }
+
+    /// Reads a file, or what an executable carries in its place.
+    pub fn load_file(&mut self, path: &Path) -> Expansion<io::Result<Rc<SourceFile>>> {
+        let mut file = self.decoded_file(path);
+        if file.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+            file = self.in_place_of(path).unwrap_or(file);
+        }
+        match file {
+            Ok(Ok(file)) => Ok(Ok(file)),
+            Ok(Err(error)) => Err(self.unreadable(error)),
+            Err(error) => Ok(Err(error)),
         }
     }
 
-    /// The file, if the executable carries it or it exists.
+    /// The file, if there is one.
     pub fn try_file(&mut self, path: &Path, at: &Syntax) -> Expansion<Option<Rc<SourceFile>>> {
         use io::ErrorKind::{InvalidFilename, InvalidInput, IsADirectory, NotADirectory, NotFound};
-        let name = path.to_string_lossy();
-        if let Some(text) = self.embedded_source("file", &name) {
-            return Ok(Some(SourceFile::new(&name, text, false)));
-        }
         match self.load_file(path)? {
             Ok(file) => Ok(Some(file)),
             Err(error) => match error.kind() {
@@ -84,25 +92,23 @@ impl Expander<'_> {
 
     /// The forms of the files that an `include` form names.
     pub fn include(&mut self, form: &Syntax, fold_case: bool) -> Expansion<Vec<Syntax>> {
-        if !self.options.allow_files && !self.now.is_trusted {
+        if !self.options.allow_files && self.now.realm == Realm::Own {
             return Err(self.error(form, "including files is not allowed here"));
         }
         let mut forms = Vec::new();
         for name in form.spine().0.into_iter().skip(1) {
             let includer = name.span().file.clone().or_else(|| self.now.here.file.clone());
             let is_includer = |file| includer.as_ref().is_some_and(|own| Rc::ptr_eq(own, file));
-            let depth = self
-                .include_depths
-                .iter()
-                .rfind(|(file, _)| is_includer(file))
-                .map_or(0, |entry| entry.1);
+            let depth =
+                self.inclusions.iter().rfind(|it| is_includer(&it.file)).map_or(0, |it| it.depth);
             if depth >= DEEPEST_INCLUDE {
                 let reported = self.error(name, "this file includes itself");
                 return Err(self.halt(reported));
             }
             let file = self.included_file(name, includer.as_deref())?;
             forms.extend(self.read(&file, fold_case)?);
-            self.include_depths.push((file, depth + 1));
+            self.now.inputs.push(file.text.clone());
+            self.inclusions.push(Inclusion { file, includer, depth: depth + 1 });
         }
         Ok(forms)
     }
@@ -130,7 +136,6 @@ impl Expander<'_> {
             [PathBuf::new()].into_iter().chain(self.folders()).map(|folder| folder.join(&relative));
         for path in [nearest.clone()].into_iter().chain(elsewhere) {
             if let Some(file) = self.try_file(&path, name)? {
-                self.state.included.borrow_mut().insert(file.name.clone(), file.text.clone());
                 return Ok(file);
             }
         }

@@ -9,6 +9,12 @@ use super::{embedded, system};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+/// What SRFI 97, or the SRFI itself, puts after the number of each that is built in.
+const SRFI_TITLES: &str = "1:lists 2:and-let* 6:basic-string-ports 8:receive 9:records \
+    11:let-values 13:strings 14:char-sets 16:case-lambda 23:error 26:cut 27:random-bits \
+    28:basic-format-strings 39:parameters 41:streams 45:lazy 64:testing 69:basic-hash-tables \
+    133:vectors 158:generators-and-accumulators";
+
 /// A library's name without its version, with an SRFI's number written one way.
 pub struct LibraryName {
     pub parts: Vec<String>,
@@ -23,13 +29,20 @@ impl LibraryName {
             && number.trim_start_matches(':').parse::<u32>().is_ok()
         {
             *number = number.trim_start_matches(':').to_owned();
-            if embedded::find(embedded::SRFIS, &format!("(srfi {number})")).is_some()
-                && parts.len() == 3
+            if let [_, number, title] = &parts[..]
+                && SRFI_TITLES.split(' ').any(|known| known == format!("{number}:{title}"))
             {
                 parts.pop();
             }
         }
         LibraryName { text: format!("({})", parts.join(" ")).into(), parts }
+    }
+
+    /// The built-in SRFI that a name such as `(srfi 1 list)` means if no library has it.
+    pub fn whole_srfi(&self) -> Option<LibraryName> {
+        let [family, number, _] = &self.parts[..] else { return None };
+        Some(LibraryName::new(vec![family.clone(), number.clone()]))
+            .filter(|srfi| embedded::is_srfi(&srfi.text))
     }
 
     /// From the [`text`](Self::text) of a name.
@@ -63,6 +76,7 @@ pub fn entries(exports: &Exports) -> Vec<(Rc<str>, Binding)> {
         Exports::System(_) => {
             system::names().filter_map(|name| Some((name.into(), exports.get(name)?))).collect()
         }
+        Exports::Foreign => Vec::new(),
         Exports::Listed(bindings) => Vec::from_iter(FxHashMap::clone(bindings)),
     };
     entries.sort_by(|a, b| a.0.cmp(&b.0));
@@ -188,13 +202,13 @@ impl Expander<'_> {
             return Err(self.error(wanted, message));
         }
         self.now.imported_units.extend(library.unit.filter(|_| is_for_run));
-        self.now.imported_keys.push(library.key.clone());
+        self.now.inputs.push(library.key.clone());
         let rank = match (library.unit, name.parts[0].as_str()) {
             (None, _) => Rank::Report,
             (_, "srfi") => Rank::Srfi,
             _ => Rank::User,
         };
-        Ok(Import { exports: library.exports.clone(), library: name.text, rank })
+        Ok(Import { exports: library.exports.clone(), library: library.name.clone(), rank })
     }
 
     /// Whether a version reference accepts a version. `is_part` says that both are for one number.

@@ -1,37 +1,46 @@
 //! `library` and `define-library`.
 
 use super::binding::Binding;
+use super::digest::Digest;
 use super::import::{LibraryName, natural};
 use super::link::Needs;
-use super::report::Expansion;
+use super::report::{Expansion, Reported};
 use super::scope::Scope;
-use super::state::{Expander, Owner};
+use super::state::Expander;
 use super::syntax::{Identifier, Syntax};
-use super::top::{Exports, Top, TopKind};
-use crate::source::Span;
-use rustc_hash::{FxHashMap, FxHasher};
-use std::hash::{Hash, Hasher};
-use std::mem;
+use super::top::{Exports, Import, Top, TopKind};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 pub struct Library {
-    /// The name and a digest of the text, as two libraries of one name can meet in a context.
+    pub name: Rc<str>,
+    /// The name and a digest, as two libraries of one name can meet in a context.
     pub key: Rc<str>,
     pub version: Vec<u64>,
     pub exports: Exports,
     /// The exported names as they are listed.
     pub order: Vec<Rc<str>>,
-    /// The reports' libraries have neither a body nor a scope of their own.
+    /// The reports' libraries have no body.
     pub unit: Option<usize>,
+    /// Nor have they a scope of their own, and a compiled library's is not at hand.
     pub top: Option<Rc<Top>>,
+}
+
+/// Where code comes from. Each has its own names for libraries.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Realm {
+    /// A program or an input. Only this is subject to the host's restrictions.
+    #[default]
+    Own,
+    Standard,
+    /// A library that was found by searching.
+    Found,
 }
 
 /// A library form that has been read.
 #[derive(Clone)]
 pub struct Declaration {
     pub form: Syntax,
-    /// Whether it was found by searching, and is not part of a program or an input.
-    pub is_trusted: bool,
     /// How many libraries of this name it replaces.
     generation: usize,
 }
@@ -54,16 +63,9 @@ pub fn name_in(form: &Syntax) -> &Syntax {
     form.pair().and_then(|(_, rest)| rest.pair()).map_or(form, |(name, _)| name)
 }
 
-fn source_text(span: &Span) -> &str {
-    span.file
-        .as_ref()
-        .and_then(|file| file.text.get(span.start as usize..span.end as usize))
-        .unwrap_or("")
-}
-
 impl Expander<'_> {
     /// Makes a library form known under its name, in place of any other of that name.
-    pub fn declare_library(&mut self, form: &Syntax, is_trusted: bool) -> Expansion<LibraryName> {
+    pub fn declare_library(&mut self, form: &Syntax, realm: Realm) -> Expansion<LibraryName> {
         let (name, _) = self.library_name(name_in(form))?;
         if super::embedded::find(super::embedded::LIBRARIES, &name.text).is_some() {
             let message = format!("{} is a standard library, and cannot be defined", name.text);
@@ -78,16 +80,11 @@ impl Expander<'_> {
             }),
             false => form.clone(),
         };
-        let mut declarations = self.state.declarations.borrow_mut();
-        let old = declarations.get(&name.text);
-        // The file that it was found in is being read again, and its instance must stay the one.
-        let text = source_text(form.span());
-        if old.is_some_and(|old| old.is_trusted && source_text(old.form.span()) == text) {
-            return Ok(name);
-        }
-        let generation = old.map_or(0, |old| old.generation + 1);
-        declarations.insert(name.text.clone(), Declaration { form, is_trusted, generation });
-        self.state.libraries.borrow_mut().remove(&name.text);
+        let (mut declarations, key) =
+            (self.state.declarations.borrow_mut(), (realm, name.text.clone()));
+        let generation = declarations.get(&key).map_or(0, |old| old.generation + 1);
+        self.state.libraries.borrow_mut().remove(&key);
+        declarations.insert(key, Declaration { form, generation });
         self.state.environments.take();
         Ok(name)
     }
@@ -95,55 +92,63 @@ impl Expander<'_> {
     /// Declares and expands a library. If that fails, an earlier one of its name stays.
     pub fn define_library(&mut self, form: &Syntax) -> Expansion<()> {
         let name = self.library_name(name_in(form))?.0;
-        let declaration = self.state.declarations.borrow().get(&name.text).cloned();
-        let library = self.state.libraries.borrow().get(&name.text).cloned();
-        self.declare_library(form, false)?;
-        self.declared_library(&name, form).map(drop).inspect_err(|_| {
+        let key = (Realm::Own, name.text.clone());
+        let declaration = self.state.declarations.borrow().get(&key).cloned();
+        let library = self.state.libraries.borrow().get(&key).cloned();
+        self.declare_library(form, Realm::Own)?;
+        self.declared_library(Realm::Own, &name, form).map(drop).inspect_err(|_| {
             let mut declarations = self.state.declarations.borrow_mut();
-            declarations.remove(&name.text);
-            declarations.extend(declaration.map(|old| (name.text.clone(), old)));
-            self.state.libraries.borrow_mut().extend(library.map(|old| (name.text.clone(), old)));
+            declarations.remove(&key);
+            declarations.extend(declaration.map(|old| (key.clone(), old)));
+            self.state.libraries.borrow_mut().extend(library.map(|old| (key.clone(), old)));
         })
     }
 
     /// Expands a library that has been declared, unless that has been done. `at` asks for it.
-    pub fn declared_library(&mut self, name: &LibraryName, at: &Syntax) -> Expansion<Rc<Library>> {
-        if let Some(library) = self.state.libraries.borrow().get(&name.text) {
+    pub fn declared_library(
+        &mut self,
+        realm: Realm,
+        name: &LibraryName,
+        at: &Syntax,
+    ) -> Expansion<Rc<Library>> {
+        let key = (realm, name.text.clone());
+        if let Some(library) = self.state.libraries.borrow().get(&key) {
             return Ok(library.clone());
         }
         let chain = self.state.loading.borrow().clone();
-        if let Some(start) = chain.iter().position(|loading| *loading == name.text) {
-            let cycle = format!("{} imports {}", chain[start..].join(" imports "), name.text);
+        if let Some(start) = chain.iter().position(|loading| *loading == key) {
+            let names: Vec<_> = chain[start..].iter().map(|(_, name)| &**name).collect();
+            let cycle = format!("{} imports {}", names.join(" imports "), name.text);
             let diagnostic = self.diagnose(at, format!("{} imports itself", name.text));
             return Err(self.report(at, diagnostic.with_note(cycle)));
         }
-        let declaration = self.state.declarations.borrow().get(&name.text).cloned();
+        let declaration = self.state.declarations.borrow().get(&key).cloned();
         let declaration =
             declaration.ok_or_else(|| self.error(at, "this library is not defined"))?;
-        self.state.loading.borrow_mut().push(name.text.clone());
+        self.state.loading.borrow_mut().push(key.clone());
         let library = self.strictly(|this| {
-            this.apart(declaration.is_trusted, |this| {
+            this.apart(realm, |this| {
                 this.nested(&declaration.form, |this| this.expand_library(name, &declaration))
             })
         });
         self.state.loading.borrow_mut().pop();
-        if library.is_err() && declaration.is_trusted {
+        if library.is_err() && realm != Realm::Own {
             // The file may be mended before the next try.
-            self.state.declarations.borrow_mut().remove(&name.text);
+            self.state.declarations.borrow_mut().remove(&key);
         }
-        let library = Rc::new(library?);
-        self.state.libraries.borrow_mut().insert(name.text.clone(), library.clone());
-        Ok(library)
+        self.state
+            .libraries
+            .borrow_mut()
+            .insert(key, library.as_ref().map_err(|_| Reported)?.clone());
+        library
     }
 
     fn expand_library(
         &mut self,
         name: &LibraryName,
         declaration: &Declaration,
-    ) -> Expansion<Library> {
+    ) -> Expansion<Rc<Library>> {
         let form = &declaration.form;
-        let is_r6rs = form.head_text() == Some("library");
-        let is_standard = form.span().file.is_some() && !form.span().is_users();
         let version = match self.library_name(name_in(form))?.1 {
             Some(version) => version.spine().0.into_iter().map(natural).collect(),
             None => Some(Vec::new()),
@@ -152,60 +157,69 @@ impl Expander<'_> {
             version.ok_or_else(|| self.error(name_in(form), "a version is a list of numbers"))?;
         let items =
             form.items().ok_or_else(|| self.error(form, "a library must be a proper list"))?;
-        let (mut parts, first_include) = (Parts::default(), self.include_depths.len());
+        let (mut parts, is_r6rs) = (Parts::default(), form.head_text() == Some("library"));
         if is_r6rs {
             self.r6rs_clauses(form, &items[2..], &mut parts)?;
         } else {
             self.r7rs_declarations(&items[2..], &mut parts)?;
         }
-        let mut digest = FxHasher::default();
-        (source_text(form.span()), declaration.generation).hash(&mut digest);
-        self.include_depths[first_include..]
-            .iter()
-            .for_each(|(file, _)| file.text.hash(&mut digest));
-
         let mut imports = Vec::new();
         for clause in &parts.imports {
             imports.extend(self.imports(clause)?);
             self.check_conflicts(&imports, clause);
         }
-        self.now.imported_keys.hash(&mut digest);
-        let key: Rc<str> = match is_standard {
-            true => name.text.clone(),
-            false => format!("{}#{:012x}", name.text, digest.finish() >> 16).into(),
-        };
+
+        let (digest, key) = self.provisional_key(name, declaration);
+        let place = form.span().file.as_ref().map(|file| (key.clone(), file.name.clone()));
+        let place = place.filter(|_| self.is_ahead);
+        if let Some(known) =
+            place.as_ref().and_then(|it| self.state.expanded.borrow().get(it).cloned())
+        {
+            return Ok(known);
+        }
         let kind = if is_r6rs { TopKind::Strict } else { TopKind::Lenient };
-        let scope = self.state.top_scope(kind, key.clone(), is_standard);
-        scope.top().imports.replace(imports);
-        self.top_level(&parts.body.iter().collect::<Vec<_>>(), &scope);
-        self.check_forward_uses();
-        let (exports, order) = self.exports(&parts.exports, &scope)?;
-        let unit = self.close_library(&scope, is_standard);
-        Ok(Library {
-            key,
-            version,
-            exports,
-            order,
-            unit: Some(unit),
-            top: Some(scope.top().clone()),
-        })
+        let scope = self.state.top_scope(kind, key.clone(), self.now.realm == Realm::Standard);
+        let (exports, order) =
+            self.naming(&digest, |this| this.library_body(&parts, imports, &scope))?;
+        let (name, top) = (name.text.clone(), Some(scope.top().clone()));
+        let library = Library { name, key, version, exports, order, unit: None, top };
+        let library = self.close_library(library, &scope);
+        self.state.expanded.borrow_mut().extend(place.map(|place| (place, library.clone())));
+        Ok(library)
     }
 
-    /// Makes the unit of a library whose body has been expanded.
-    fn close_library(&mut self, scope: &Scope, is_standard: bool) -> usize {
-        let (top, forms) = (scope.top(), self.take_forms(scope));
-        // Code that is expanded after this library has been compiled may use its macros.
-        for key in mem::take(&mut self.now.assigned_by_macros) {
-            top.variables.borrow().get(&key).inspect(|variable| variable.global.assigned.set(true));
+    /// A digest of what is known before the body is expanded, and the key that it makes.
+    fn provisional_key(
+        &mut self,
+        name: &LibraryName,
+        declaration: &Declaration,
+    ) -> (String, Rc<str>) {
+        let mut digest = Digest::new();
+        digest.text(&name.text).number(declaration.generation);
+        if self.now.realm == Realm::Standard {
+            return (digest.finish(), name.text.clone());
         }
-        let entry = self.make_unit(top.key.clone(), is_standard, forms, self.imported_needs());
-        let mut units = self.state.units.borrow_mut();
-        let owned = |variable: &Rc<super::binding::Variable>| {
-            (variable.global.clone(), Owner::Unit(units.len()))
-        };
-        self.state.owners.borrow_mut().extend(top.variables.borrow().values().map(owned));
-        units.push(entry);
-        units.len() - 1
+        digest.syntax(self.cx, &declaration.form);
+        self.digest_inputs(&mut digest);
+        let is_trusted = self.now.realm == Realm::Found || !self.is_restricted();
+        let (digest, trust) = (digest.finish(), if is_trusted { "" } else { "untrusted-" });
+        let key = format!("{}#{trust}{digest}", name.text);
+        (digest, key.into())
+    }
+
+    fn library_body(
+        &mut self,
+        parts: &Parts,
+        imports: Vec<Import>,
+        scope: &Scope,
+    ) -> Expansion<(Exports, Vec<Rc<str>>)> {
+        scope.top().imports.replace(imports);
+        self.strictly(|this| {
+            this.top_level(&parts.body.iter().collect::<Vec<_>>(), scope);
+            this.resolve_doubts();
+            this.check_forward_uses();
+            this.exports(&parts.exports, scope)
+        })
     }
 
     /// The libraries that the current code imports.

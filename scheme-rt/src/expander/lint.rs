@@ -83,11 +83,11 @@ pub fn check(cx: &Cx, program: &Program) -> Vec<Diagnostic> {
     let (globals, locals, warnings) = Default::default();
     let mut checker = Checker { cx, globals, locals, warnings };
     let users = || {
-        let units = program.units.iter().filter(|unit| !unit.is_standard);
+        let units = program.units.iter().filter(|unit| !unit.is_standard());
         units.flat_map(|unit| &unit.forms).chain(&program.forms)
     };
     let standard =
-        program.units.iter().filter(|unit| unit.is_standard).flat_map(|unit| &unit.forms);
+        program.units.iter().filter(|unit| unit.is_standard()).flat_map(|unit| &unit.forms);
     standard.for_each(|form| checker.note_definition(form));
     users().for_each(|form| walk::each(form, &mut |expr| checker.note_definition(expr)));
     users().for_each(|form| walk::each(form, &mut |expr| checker.visit(expr)));
@@ -123,7 +123,7 @@ impl<'a> Checker<'a> {
             ExprKind::Primitive(primitive) => Some(Known::Primitive(primitive)),
             ExprKind::Constant(constant) => Some(Known::Constant(constant.get())),
             ExprKind::Local(local) => self.locals.get(local).copied(),
-            ExprKind::Global(global) if !global.assigned.get() => *self.globals.get(global)?,
+            ExprKind::Global(global) if !global.may_change() => *self.globals.get(global)?,
             _ => None,
         }
     }

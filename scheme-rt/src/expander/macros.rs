@@ -1,16 +1,17 @@
 //! Makes transformers, and applies them.
 
-use super::binding::{Binding, Macro, Rule, Transformer};
+use super::binding::{Binding, LOCAL_KEY, Macro, Rule, Transformer};
 use super::body::Body;
 use super::forms::{Form, Use};
 use super::link::Needs;
 use super::report::{Expansion, MACRO_STEP, Reported, origin_of};
 use super::scope::Scope;
-use super::state::Expander;
-use super::syntax::{FillError, Kind, Origin, Output, Renamer, Syntax, Term, Terms};
-use super::top::TopKind;
+use super::state::{Expander, Owner};
+use super::syntax::{FillError, Kind, Origin, Output, Renamer, Syntax, Term, Terms, UseSite};
+use super::top::{Top, TopKind};
 use super::walk;
-use crate::ast::{Expr, ExprKind};
+use crate::ast::{Expr, ExprKind, Program, Unit, UnitKind};
+use crate::data::record::RecordType;
 use crate::diagnostic::Diagnostic;
 use crate::machine::{Backtrace, Cx, Stop, Watchdog};
 use crate::primitives::syntax::objects::VariableTransformer;
@@ -40,15 +41,21 @@ impl Expander<'_> {
     /// A macro with no transformer yet. `top` is the scope, if it is a top-level one.
     pub fn new_macro(&mut self, name: &Syntax, top: Option<&Scope>) -> Expansion<Rc<Macro>> {
         let identifier = self.identifier(name)?;
+        // A script may define a name again, and so is no guide to a key.
+        let top = top.map(Scope::top);
+        let key: Rc<str> = match top.filter(|top| !top.is(TopKind::Script)) {
+            Some(top) => top.key_for(&identifier.key()),
+            None => format!("{LOCAL_KEY}{}", self.hygiene.fresh()).into(),
+        };
+        let unit =
+            |top: &Rc<Top>| if top.is(TopKind::System) { key.clone() } else { top.key.clone() };
         let definition = Rc::new(Macro {
+            standard_library: top.filter(|top| top.is_standard).map(unit),
             name: match name.span().is_users() {
                 true => identifier.name.text().clone(),
                 false => super::construct::standard_name(identifier.text()),
             },
-            key: match top {
-                Some(scope) => scope.top().key_for(&identifier.key()),
-                None => format!("local {}", self.hygiene.fresh()).into(),
-            },
+            key,
             span: self.place(name),
             transformer: RefCell::new(Transformer::Absent),
         });
@@ -96,6 +103,7 @@ impl Expander<'_> {
 
         let mut code = code?;
         return_syntax_directly(&mut code);
+        let may_keep = self.may_keep_input(&code);
         let value = self.evaluate(code)?.map_err(|stop| self.stopped(stop, &form, None))?;
         let variable = value.as_native::<VariableTransformer>().map(|native| native.fields()[0]);
         if variable.unwrap_or(value).as_procedure().is_none() {
@@ -105,7 +113,20 @@ impl Expander<'_> {
             );
         }
         let procedure = self.cx.root(variable.unwrap_or(value));
-        Ok(Transformer::Procedure { procedure, is_variable: variable.is_some() })
+        Ok(Transformer::Procedure { procedure, is_variable: variable.is_some(), may_keep })
+    }
+
+    /// A bare lambda that uses only standard variables has nowhere to put anything.
+    fn may_keep_input(&self, transformer: &Expr) -> bool {
+        let mut has_state = !matches!(transformer.kind, ExprKind::Lambda(_));
+        walk::each(transformer, &mut |expr| {
+            let owner = expr.global().and_then(|it| self.state.owners.borrow().get(it).cloned());
+            has_state |= match owner {
+                Some(Owner::Unit(unit)) => !self.state.units.borrow()[unit].identity().1,
+                owner => owner.is_some(),
+            };
+        });
+        has_state
     }
 
     /// Runs code now, after the libraries and the script's definitions that it refers to.
@@ -123,22 +144,39 @@ impl Expander<'_> {
             {
                 self.survey(&mut script[index..=index], &|_| false, &mut needs);
                 borrowed.push(index);
+                self.now.borrowed.push(variable);
             }
         }
         borrowed.sort_unstable();
         let mut forms = self.inherit_values(&mut needs);
-        let first = forms.len();
-        forms.extend(borrowed.iter().map(|&i| mem::replace(&mut script[i], self.unspecified())));
-        forms.extend(code);
-        let result = self.link(forms, &needs, true).map(|program| {
-            let value = self.within_time_limit(|cx| interpreter::run(cx, &program));
-            for (&index, form) in borrowed.iter().zip(program.forms.into_iter().skip(first)) {
-                script[index] = form;
+        forms.extend(borrowed.iter().map(|&index| script[index].clone()).chain(code));
+        let result = self.link(forms, &needs, true).map(|program| self.run_now(program));
+        for index in borrowed {
+            // The script must have the very type of any record that the transformer makes.
+            if let ExprKind::Define(global, value) = &mut script[index].kind
+                && let Some(made) = RecordType::of(self.cx.cell(&global.key()).get())
+            {
+                **value = self.constant(made.word());
             }
-            value
-        });
+        }
         self.now.forms = script;
         result
+    }
+
+    /// If the result may be frozen, its closures keep their code and its libraries are watched.
+    fn run_now(&mut self, program: Program) -> Result<Word, Stop> {
+        if !self.is_ahead {
+            return self.within_time_limit(|cx| interpreter::run(cx, &program));
+        }
+        for unit in program.units {
+            self.within_time_limit(|cx| interpreter::run_unit(cx, unit.clone()))?;
+            if !unit.is_standard() {
+                let state = super::image::state_of(self.cx, &unit);
+                self.state.first_states.borrow_mut().insert(unit.key.clone(), state);
+            }
+        }
+        let unit = Unit { key: "".into(), kind: UnitKind::Unguarded, forms: program.forms };
+        self.within_time_limit(|cx| interpreter::run_unit(cx, Rc::new(unit)))
     }
 
     /// No count of steps can stop a transformer that loops.
@@ -210,24 +248,36 @@ impl Expander<'_> {
             outermost,
         };
         let mut renamer = Renamer::new(self.hygiene.clone(), Some(Rc::new(origin)));
+        self.thaw_transformer(definition, form)?;
         let transformer = definition.transformer.borrow().clone();
         let output = match (&transformer, form.pair()) {
             (Transformer::Broken, _) => return Err(self.fail_again()),
             (Transformer::Absent, _) => {
                 Err(format!("`{name}` is used inside its own transformer, or outside its scope"))
             }
-            (&Transformer::Procedure { ref procedure, is_variable }, _)
+            (Transformer::Lost(part), _) => {
+                Err(format!("`{name}` was compiled without its transformer, which holds {part}"))
+            }
+            (&Transformer::Procedure { ref procedure, is_variable, may_keep }, _)
                 if is_variable || !is_assignment =>
             {
+                // To walk every use would be quadratic, and registries are fed at top level.
+                if may_keep && self.now.lambda_depth == 0 && origin_of(form).is_none() {
+                    self.now.leaks.syntax.push((form.clone(), scope.clone()));
+                    self.now.leaks.is_kept = true;
+                }
+                let site = UseSite::new(&self.hygiene, scope.clone(), false);
+                let outer = self.hygiene.current_use.replace(Some(site.clone()));
                 let input = form.wrap(self.cx);
-                let outer = self.hygiene.use_scope.replace(scope.clone());
                 let result = self.within_time_limit(|cx| cx.run(procedure.get(), &[input]));
-                self.hygiene.use_scope.replace(outer);
+                self.hygiene.current_use.replace(outer);
                 let output = result.map_err(|stop| self.stopped(stop, form, Some(definition)))?;
-                match output.as_values() {
+                let output = match output.as_values() {
                     Some(_) => Err(format!("the transformer of `{name}` must return one value")),
                     None => Ok(Some(Syntax::from_output(self.cx, output, &mut renamer))),
-                }
+                };
+                site.is_over.set(true);
+                output
             }
             (Transformer::Identifier(rules), Some((_, operands)))
                 if is_assignment && rules.1.is_some() =>
@@ -290,7 +340,7 @@ impl Expander<'_> {
     }
 
     /// Reports what ended the code that makes or is a transformer.
-    fn stopped(&mut self, stop: Stop, form: &Syntax, definition: Option<&Macro>) -> Reported {
+    pub fn stopped(&mut self, stop: Stop, form: &Syntax, definition: Option<&Macro>) -> Reported {
         let violation = match &stop {
             Stop::Raised { object, .. } => self.violation(object.get(), form),
             _ => None,
@@ -330,7 +380,7 @@ impl Expander<'_> {
                 shown.into_iter().fold(self.diagnose(form, message), Diagnostic::with_note),
             );
         };
-        let (mut diagnostic, used_at) = (self.diagnose(at, message), self.place(form));
+        let (mut diagnostic, used_at) = (self.diagnose(&at, message), self.place(form));
         if !contains(&used_at, &diagnostic.span) && diagnostic.labels.is_empty() {
             diagnostic = diagnostic.with_label(used_at, "in this macro use");
         }

@@ -5,24 +5,34 @@
 
 mod binding;
 mod body;
-mod carry;
+mod carried;
 mod construct;
+mod digest;
 mod embedded;
 mod environment;
+mod exposure;
 mod expression;
 mod files;
 mod forms;
+pub(crate) mod image;
 mod import;
+mod inherit;
+mod instance;
 mod letrec;
 mod library;
 mod link;
 mod lint;
+mod loads;
 mod macros;
 mod options;
+mod package;
 mod print;
 mod program;
 mod report;
+mod reveal;
+pub(crate) mod running;
 mod scope;
+mod script;
 mod search;
 mod state;
 mod suggest;
@@ -30,18 +40,18 @@ pub(crate) mod syntax;
 mod system;
 mod top;
 mod top_level;
+mod unknown;
 mod walk;
 
 pub use environment::Environment;
 pub use forms::features::{FeatureUse, Features, feature_use};
-pub use options::{
-    FileLoader, LibraryFilter, Limits, Loader, Options, configure, options, use_embedded_sources,
-};
+pub use options::{FileLoader, LibraryFilter, Limits, Loader, Options, configure, options};
+pub use package::{Company, Part};
 pub use print::print_program;
 pub use report::Failure;
 pub use syntax::Syntax;
 
-use crate::ast::{Expr, Program};
+use crate::ast::{Package, Program};
 use crate::diagnostic::Diagnostic;
 use crate::machine::Cx;
 use crate::source::{SourceFile, Span};
@@ -83,6 +93,21 @@ fn expand<T>(cx: &mut Cx, work: impl FnOnce(&mut Expander) -> Expansion<T>) -> R
     run(cx, work)
 }
 
+/// Like [`expand`], for a whole file, whose code may be compiled.
+fn expand_file<T>(
+    cx: &mut Cx,
+    file: &SourceFile,
+    work: impl FnOnce(&mut Expander) -> Expansion<T>,
+) -> Result<T, Vec<Diagnostic>> {
+    let mut digest = digest::Digest::new();
+    digest.text(&file.text);
+    let result = expand(cx, |ex| {
+        ex.is_ahead = true;
+        ex.naming(&digest.finish(), work)
+    });
+    result.map_err(|failure| failure.diagnostics)
+}
+
 /// The warnings of the latest expansion.
 pub fn take_warnings(cx: &mut Cx) -> Vec<Diagnostic> {
     cx.extension::<State>().warnings.take()
@@ -115,7 +140,7 @@ pub fn is_library(cx: &mut Cx, file: &Rc<SourceFile>) -> bool {
 
 /// A program or a script, either of which may start with library forms.
 pub fn expand_program(cx: &mut Cx, file: &Rc<SourceFile>) -> Result<Program, Vec<Diagnostic>> {
-    expand(cx, |ex| ex.program(file)).map_err(|failure| failure.diagnostics)
+    expand_file(cx, file, |ex| ex.program(file))
 }
 
 /// A program whose one form is a lambda of `parameters`, with the file's forms as its body.
@@ -124,7 +149,7 @@ pub fn expand_procedure(
     file: &Rc<SourceFile>,
     parameters: &[&str],
 ) -> Result<Program, Vec<Diagnostic>> {
-    expand(cx, |ex| ex.procedure_program(file, parameters)).map_err(|failure| failure.diagnostics)
+    expand_file(cx, file, |ex| ex.procedure_program(file, parameters))
 }
 
 /// The libraries of a file that holds at least one, and nothing else.
@@ -132,7 +157,7 @@ pub fn expand_libraries(
     cx: &mut Cx,
     file: &Rc<SourceFile>,
 ) -> Result<Vec<LibraryInterface>, Vec<Diagnostic>> {
-    expand(cx, |ex| ex.library_interfaces(file)).map_err(|failure| failure.diagnostics)
+    expand_file(cx, file, |ex| ex.library_interfaces(file))
 }
 
 /// The last of the file's libraries.
@@ -169,14 +194,25 @@ pub fn define(cx: &mut Cx, name: &str, value: Word) {
     run(cx, |ex| ex.define_value(name, value)).ok();
 }
 
-/// An expression over primitives and plain data that makes `value` in another process, if it is
-/// one of the syntax objects, patterns or templates that the expander puts in code.
-pub fn portable_constant(cx: &mut Cx, value: Word) -> Option<Expr> {
-    Expander::new(cx).portable_constant(value)
+/// Ends the expansion of one file, whose programs these are. The next may mean other libraries by
+/// the same names, and shares those that are the same.
+pub fn parts(cx: &mut Cx, programs: Vec<Program>) -> Vec<Part> {
+    let mut expander = Expander::new(cx);
+    expander.is_ahead = true;
+    let parts = programs.into_iter().map(|program| expander.part(program)).collect();
+    expander.forget_names();
+    parts
 }
 
-/// What an executable must carry for `eval` to find the user's libraries: those that have been
-/// imported, and those that the program's constants name.
-pub fn sources_for_eval(cx: &mut Cx, program: &Program) -> Vec<(String, Rc<str>)> {
-    Expander::new(cx).sources_for_eval(program)
+/// Prepares parts to be compiled together.
+pub fn package(
+    cx: &mut Cx,
+    parts: Vec<Part>,
+    company: Company,
+) -> Result<Package, Vec<Diagnostic>> {
+    let package = run(cx, |ex| {
+        ex.is_ahead = true;
+        ex.package(parts, company)
+    });
+    package.map_err(|failure| failure.diagnostics)
 }

@@ -12,6 +12,11 @@ use std::time::Duration;
 pub trait Loader {
     /// The search for a library goes on after [`io::ErrorKind::NotFound`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// Whether there is a file that can be read ahead of time, as a pipe or a device cannot.
+    fn is_file(&self, path: &Path) -> bool {
+        self.read(path).is_ok()
+    }
 }
 
 /// Reads the file system.
@@ -20,6 +25,10 @@ pub struct FileLoader;
 impl Loader for FileLoader {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         std::fs::read(path)
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        path.is_file()
     }
 }
 
@@ -86,25 +95,14 @@ impl Limits {
 
 pub(super) const NESTING_HELP: &str = "SCM2RS_NESTING_LIMIT sets the limit";
 
-/// Names and texts, as [`sources_for_eval`](super::sources_for_eval) gave them.
-pub type EmbeddedSources = &'static [(&'static str, &'static str)];
-
 /// Kept apart from the expander's state, so that configuring does not link the expander.
 #[derive(Default)]
-pub struct Configuration {
-    pub options: RefCell<Rc<Options>>,
-    pub sources: RefCell<Vec<EmbeddedSources>>,
-}
+pub struct Configuration(pub RefCell<Rc<Options>>);
 
 pub fn configure(cx: &mut Cx, options: Options) {
-    cx.extension::<Configuration>().options.replace(Rc::new(options));
+    cx.extension::<Configuration>().0.replace(Rc::new(options));
 }
 
 pub fn options(cx: &mut Cx) -> Options {
-    Options::clone(&cx.extension::<Configuration>().options.borrow())
-}
-
-/// Makes these sources available ahead of any file.
-pub fn use_embedded_sources(cx: &mut Cx, sources: EmbeddedSources) {
-    cx.extension::<Configuration>().sources.borrow_mut().push(sources);
+    Options::clone(&cx.extension::<Configuration>().0.borrow())
 }

@@ -75,7 +75,8 @@ struct Printer<'a> {
 pub fn print_program(cx: &mut Cx, program: &Program) -> String {
     let (numbers, counts) = Default::default();
     let (mut printer, mut output) = (Printer { cx, numbers, counts }, String::new());
-    let (standard, own): (Vec<_>, Vec<_>) = program.units.iter().partition(|unit| unit.is_standard);
+    let (standard, own): (Vec<_>, Vec<_>) =
+        program.units.iter().partition(|unit| unit.is_standard());
     standard.iter().for_each(|unit| output.push_str(&format!(";; uses {}\n", unit.key)));
     let sections = own.iter().map(|unit| (&*unit.key, &unit.forms));
     for (title, forms) in sections.chain([("program", &program.forms)]) {

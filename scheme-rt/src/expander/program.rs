@@ -1,33 +1,21 @@
 //! Whole files: programs, scripts, libraries, and the bodies of `scheme!`.
 
-use super::binding::{Binding, Variable};
+use super::binding::Binding;
 use super::body::Body;
 use super::import::LibraryName;
-use super::library::{is_library_form, name_in};
+use super::library::{Realm, is_library_form, name_in};
 use super::link::Needs;
 use super::report::Expansion;
-use super::scope::Scope;
 use super::state::Expander;
-use super::syntax::{Identifier, Key, Kind, Name, Syntax};
+use super::syntax::{Identifier, Kind, Name, Syntax};
 use super::top::TopKind;
-use super::{Export, LibraryInterface, lint};
-use crate::ast::{Expr, Program};
+use super::{Export, LibraryInterface};
+use crate::ast::Program;
 use crate::source::{SourceFile, Span};
 use std::rc::Rc;
 
-/// A script that uses one of these shares its top level with the code that it evaluates.
-const OPENERS: [&str; 3] = ["eval", "interaction-environment", "load"];
-
 fn is_import(form: &Syntax) -> bool {
     form.head_text() == Some("import")
-}
-
-fn is_open(scope: &Scope) -> bool {
-    let variables = scope.top().variables.borrow();
-    let is_used = |name: &&str| {
-        variables.get(&Key::plain(Name::new(*name))).is_some_and(|v| v.is_untouched())
-    };
-    OPENERS.iter().any(is_used)
 }
 
 impl Expander<'_> {
@@ -35,14 +23,14 @@ impl Expander<'_> {
     fn inline_libraries(&mut self, forms: &[&Syntax]) -> Expansion<Vec<LibraryName>> {
         let mut names: Vec<LibraryName> = Vec::new();
         for form in forms {
-            let name = self.declare_library(form, false)?;
+            let name = self.declare_library(form, Realm::Own)?;
             if names.iter().any(|earlier| earlier.text == name.text) {
                 return Err(self.error(name_in(form), format!("{} is defined twice", name.text)));
             }
             names.push(name);
         }
         for (name, form) in names.iter().zip(forms) {
-            self.declared_library(name, form)?;
+            self.declared_library(Realm::Own, name, form)?;
         }
         Ok(names)
     }
@@ -55,60 +43,12 @@ impl Expander<'_> {
             forms.split_at(forms.iter().take_while(|f| is_library_form(f)).count());
         let (imports, forms) = forms.split_at(forms.iter().take_while(|f| is_import(f)).count());
         self.inline_libraries(libraries)?;
-        if imports.is_empty() {
-            return self.script(file, forms);
-        }
         let mut sets = Vec::new();
         for form in imports {
             sets.extend(self.imports(form)?);
             self.check_conflicts(&sets, form);
         }
-        let is_r7rs = sets.iter().any(|set| set.library.starts_with("(scheme "));
-        let scope = self.state.top_scope(
-            if is_r7rs { TopKind::Lenient } else { TopKind::Strict },
-            "program",
-            false,
-        );
-        scope.top().imports.replace(sets);
-        self.top_level(forms, &scope);
-        self.check_forward_uses();
-        let forms = self.take_forms(&scope);
-        self.complete(forms, self.imported_needs(), &|_| false)
-    }
-
-    fn script(&mut self, file: &Rc<SourceFile>, forms: &[&Syntax]) -> Expansion<Program> {
-        let scope = self.script_scope();
-        self.top_level(forms, &scope);
-        if !is_open(&scope) {
-            self.check_forward_uses();
-            let forms = self.take_forms(&scope);
-            return self.complete(forms, self.imported_needs(), &|_| true);
-        }
-        let variables: Vec<_> = scope.top().variables.borrow().values().cloned().collect();
-        for variable in variables.iter().filter(|variable| !super::environment::is_fixed(variable))
-        {
-            variable.global.assigned.set(true);
-        }
-        self.state.open_script.replace(Some(file.clone()));
-        self.state.interaction.replace(Some(scope.clone()));
-        let forms = self.take_forms(&scope);
-        self.complete(forms, self.imported_needs(), &|_| true)
-    }
-
-    /// Links a program that may run in another context, and warns of what must fail in it.
-    fn complete(
-        &mut self,
-        mut forms: Vec<Expr>,
-        mut needs: Needs,
-        restore: &dyn Fn(&Variable) -> bool,
-    ) -> Expansion<Program> {
-        if self.reports.errors > 0 {
-            return Err(self.fail_again());
-        }
-        self.survey(&mut forms, restore, &mut needs);
-        let program = self.link(forms, &needs, false)?;
-        lint::check(self.cx, &program).into_iter().for_each(|warning| self.warn(warning));
-        Ok(program)
+        self.top_forms(forms, (!imports.is_empty()).then_some(&sets))
     }
 
     /// The file as the body of a procedure. It sees what a script sees, and its own imports.
@@ -135,7 +75,8 @@ impl Expander<'_> {
         let formals = Syntax::list(parameters.iter().map(parameter));
         let clause =
             self.clause(&formals, &scope, |this, inner| this.open_ended_body(None, &forms, inner))?;
-        self.complete(vec![self.procedure(vec![clause])], self.imported_needs(), &|_| false)
+        let program = self.linked(vec![self.procedure(vec![clause])], self.imported_needs())?;
+        Ok(self.checked(program))
     }
 
     pub fn library_interfaces(
@@ -160,14 +101,12 @@ impl Expander<'_> {
     }
 
     fn interface(&mut self, name: LibraryName, form: &Syntax) -> Expansion<LibraryInterface> {
-        let (library, span) = (self.declared_library(&name, form)?, name_in(form).span().clone());
+        let (library, span) =
+            (self.declared_library(Realm::Own, &name, form)?, name_in(form).span().clone());
         let (mut exports, mut macros, mut values) = (Vec::new(), Vec::new(), Vec::new());
         self.now.here = span.clone();
         for name in &library.order {
-            let binding = match library.exports.get(name) {
-                Some(Binding::System(system)) => Some(self.system_binding(system, form)?),
-                binding => binding,
-            };
+            let binding = self.follow(library.exports.get(name), form)?;
             let Some(variable) = binding.filter(Binding::is_variable) else {
                 macros.push(name.clone());
                 continue;
@@ -186,7 +125,7 @@ impl Expander<'_> {
         }
         let (vector, mut needs) = (self.call_system("vector", values), Needs::default());
         library.unit.into_iter().for_each(|unit| needs.add_unit(unit));
-        let program = self.complete(vec![vector], needs, &|_| false)?;
+        let program = self.linked(vec![vector], needs).map(|program| self.checked(program))?;
         Ok(LibraryInterface { name: name.parts, span, exports, macros, program })
     }
 }

@@ -22,7 +22,7 @@ pub const FORM_STEP: usize = 8;
 
 #[derive(Default)]
 pub struct Reports {
-    diagnostics: Vec<Diagnostic>,
+    pub diagnostics: Vec<Diagnostic>,
     /// Counts repeats too, which are not recorded.
     pub errors: usize,
     /// Whether nothing more should be expanded.
@@ -33,6 +33,29 @@ pub struct Reports {
     pub unbound_names: Vec<Name>,
     /// Whether each unbound operator may have been meant as a keyword.
     pub doubtful_keywords: rustc_hash::FxHashMap<Rc<str>, bool>,
+}
+
+/// How much had been reported at some time.
+pub struct Checkpoint {
+    diagnostics: usize,
+    errors: usize,
+}
+
+impl Reports {
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { diagnostics: self.diagnostics.len(), errors: self.errors }
+    }
+
+    /// Withdraws the later errors, unless one of them stopped the expansion.
+    pub fn take_since(&mut self, checkpoint: Checkpoint) -> Vec<Diagnostic> {
+        if self.is_halted || self.stop.is_some() || self.diagnostics.len() == checkpoint.diagnostics
+        {
+            return Vec::new();
+        }
+        self.errors = checkpoint.errors;
+        self.cause.take_if(|_| checkpoint.errors == 0);
+        self.diagnostics.split_off(checkpoint.diagnostics)
+    }
 }
 
 /// Decides the condition that `eval` and `load` raise.

@@ -38,6 +38,21 @@ impl Scope {
         Scope(Rc::new(Frame { serial: 0, visible, is_open, outer: None.into(), top }))
     }
 
+    /// A scope with these [entries](Scope::entries).
+    pub fn with_entries(top: Rc<Top>, entries: Vec<(Key, Binding, u64)>) -> Scope {
+        let scope = Scope::of(top);
+        entries.into_iter().for_each(|(key, binding, owner)| scope.insert(key, binding, owner));
+        scope
+    }
+
+    pub fn address(&self) -> *const () {
+        Rc::as_ptr(&self.0).cast()
+    }
+
+    pub fn is(&self, other: &Scope) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
     /// An inner scope. Unless it is [open](Scope::set_open), bind all its names before using it.
     pub fn child(&self, serial: u64) -> Scope {
         self.shorten_chain();
@@ -78,7 +93,11 @@ impl Scope {
     }
 
     pub fn bind(&self, key: Key, binding: Binding) {
-        let entry = Entry { digest: key.digest(), key, binding, owner: self.0.serial, next: None };
+        self.insert(key, binding, self.0.serial);
+    }
+
+    fn insert(&self, key: Key, binding: Binding, owner: u64) {
+        let entry = Entry { digest: key.digest(), key, binding, owner, next: None };
         self.0.visible.borrow_mut().insert(entry, 0);
     }
 
@@ -93,13 +112,24 @@ impl Scope {
         self.chain().find_map(find).or_else(|| self.0.top.lookup(key))
     }
 
+    /// The serial number of the scope that binds the key lexically.
+    pub fn binder_of(&self, key: &Key) -> Option<u64> {
+        self.chain().find_map(|scope| Some(scope.0.visible.borrow().find(key)?.owner))
+    }
+
+    /// The lexical bindings with the serial numbers of their scopes, each after any that it hides.
+    pub fn entries(&self) -> Vec<(Key, Binding, u64)> {
+        let mut entries = Vec::new();
+        for scope in self.chain().collect::<Vec<_>>().into_iter().rev() {
+            let mut add = |it: &Entry| entries.push((it.key.clone(), it.binding.clone(), it.owner));
+            scope.0.visible.borrow().for_each(&mut add);
+        }
+        entries
+    }
+
     /// The lexically bound keys.
     pub fn keys(&self) -> Vec<Key> {
-        let mut keys = Vec::new();
-        for scope in self.chain() {
-            scope.0.visible.borrow().for_each(&mut |entry| keys.push(entry.key.clone()));
-        }
-        keys
+        self.entries().into_iter().map(|(key, ..)| key).collect()
     }
 }
 

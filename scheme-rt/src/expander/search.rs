@@ -1,14 +1,16 @@
-//! Finds libraries: built in, already read, carried by the executable, or in a folder.
+//! Finds libraries: built in, already read, compiled into the executable, or in a folder.
 
 use super::binding::Binding;
 use super::embedded::{self, FILES, LIBRARIES, SRFIS};
 use super::import::LibraryName;
-use super::library::{Library, is_library_form, name_in};
-use super::report::Expansion;
+use super::library::{Library, Realm, is_library_form, name_in};
+use super::report::{Expansion, Reported};
 use super::state::Expander;
 use super::syntax::Syntax;
 use super::system;
 use super::top::Exports;
+use crate::compiled::Linked;
+use crate::image::{Image, Node};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -56,46 +58,78 @@ fn stems(name: &LibraryName) -> Vec<String> {
 }
 
 pub fn srfis_exporting(name: &str) -> impl Iterator<Item = &'static str> {
-    let is_public = |srfi: &&str| srfi.contains(|c: char| c.is_ascii_digit());
-    SRFIS.iter().filter(move |srfi| srfi.1.contains(&name)).map(|srfi| srfi.0).filter(is_public)
+    let exporters = SRFIS.iter().filter(move |srfi| srfi.1.contains(&name));
+    exporters.map(|srfi| srfi.0).filter(|srfi| embedded::is_srfi(srfi))
 }
 
 fn built_in(name: &str, version: &[u64], exports: Exports) -> Rc<Library> {
-    Rc::new(Library {
-        key: name.into(),
-        version: version.to_vec(),
-        exports,
-        order: Vec::new(),
-        unit: None,
-        top: None,
-    })
+    let (name, version) = (Rc::<str>::from(name), version.to_vec());
+    let key = name.clone();
+    Rc::new(Library { name, key, version, exports, order: Vec::new(), unit: None, top: None })
+}
+
+enum Found {
+    Declared(Realm),
+    Compiled(Image, Node),
 }
 
 impl Expander<'_> {
+    /// Whether the host limits what code may reach.
+    pub fn is_restricted(&self) -> bool {
+        self.options.library_filter.is_some()
+    }
+
     pub fn may_import(&self, name: &str) -> bool {
-        self.now.is_trusted
+        self.now.realm != Realm::Own
             || self.options.library_filter.as_ref().is_none_or(|allows| allows(name))
+    }
+
+    /// Where the library of this name is known to the current code. Code with more trust never
+    /// sees a library that has less, whose macros it would run.
+    fn realm_of(&self, name: &Rc<str>) -> Option<Realm> {
+        let realms: &[Realm] = match self.now.realm {
+            Realm::Standard => &[Realm::Standard],
+            Realm::Found if self.is_restricted() => &[Realm::Standard, Realm::Found],
+            _ => &[Realm::Own, Realm::Standard, Realm::Found],
+        };
+        realms.iter().copied().find(|&realm| {
+            let key = (realm, name.clone());
+            self.state.declarations.borrow().contains_key(&key)
+                || self.state.libraries.borrow().contains_key(&key)
+        })
     }
 
     /// The library that `at` imports, expanded.
     pub fn library(&mut self, name: &LibraryName, at: &Syntax) -> Expansion<Rc<Library>> {
-        let is_own =
-            self.state.declarations.borrow().get(&name.text).is_some_and(|own| !own.is_trusted);
-        if !is_own && !self.may_import(&name.text) {
-            return Err(self.error(at, format!("the library {} is not allowed here", name.text)));
-        }
-        if let Some((name, (version, exports))) = embedded::find(LIBRARIES, &name.text) {
+        let is_allowed =
+            self.realm_of(&name.text) == Some(Realm::Own) || self.may_import(&name.text);
+        if let Some((name, (version, exports))) =
+            embedded::find(LIBRARIES, &name.text).filter(|_| is_allowed)
+        {
             return Ok(built_in(name, version, Exports::Standard(exports)));
         }
-        if *name.text == *SYSTEM_LIBRARY
-            && at.span().file.as_ref().is_some_and(|file| file.is_standard)
-        {
+        if *name.text == *SYSTEM_LIBRARY && self.now.realm == Realm::Standard {
             return Ok(built_in(SYSTEM_LIBRARY, &[], system::EXPORTS));
         }
         let mut others = Vec::new();
-        if self.find_library(name, at, &mut others)? {
-            return self.declared_library(name, at);
+        let found = if is_allowed { self.find_library(name, at, &mut others)? } else { None };
+        match (found, name.whole_srfi()) {
+            (Some(Found::Declared(realm)), _) => self.declared_library(realm, name, at),
+            (Some(Found::Compiled(image, node)), _) => {
+                let library = self.thaw_library(name, (image, node), at)?;
+                let key = (Realm::Found, name.text.clone());
+                self.state.libraries.borrow_mut().insert(key, library.clone());
+                Ok(library)
+            }
+            (None, Some(srfi)) => self.library(&srfi, at),
+            (None, None) if is_allowed => Err(self.not_found(name, at, others)),
+            (None, None) => {
+                Err(self.error(at, format!("the library {} is not allowed here", name.text)))
+            }
         }
+    }
+
+    fn not_found(&mut self, name: &LibraryName, at: &Syntax, others: Vec<PathBuf>) -> Reported {
         let mut diagnostic = self.diagnose(at, format!("cannot find the library {}", name.text));
         let (stem, folders) = (stems(name).into_iter().next().unwrap_or_default(), self.folders());
         if !folders.is_empty() {
@@ -116,7 +150,7 @@ impl Expander<'_> {
             Some(similar) => format!("did you mean {similar}?"),
             None => "add the folder that holds it with -L, or to SCM2RS_PATH".to_owned(),
         };
-        Err(self.report(at, diagnostic.with_help(help)))
+        self.report(at, diagnostic.with_help(help))
     }
 
     /// What a name that a script leaves unbound means in the first SRFI that exports it. A keyword
@@ -126,19 +160,19 @@ impl Expander<'_> {
             return Ok(None);
         };
         let binding = self.library(&LibraryName::of_text(srfi), at)?.exports.get(name);
-        let binding = match binding {
-            Some(Binding::System(system)) => Some(self.system_binding(system, at)?),
-            binding => binding,
-        };
+        let binding = self.follow(binding, at)?;
         Ok(binding.filter(|binding| binding.is_variable() || !self.now.is_early))
     }
 
     /// The `library` requirement of `cond-expand`.
-    pub fn can_import(&mut self, reference: &Syntax) -> Expansion<bool> {
-        let (name, _) = self.library_name(reference)?;
+    pub fn can_import(&mut self, name: &LibraryName, at: &Syntax) -> Expansion<bool> {
         let is_standard = embedded::find(LIBRARIES, &name.text).is_some();
-        Ok(self.may_import(&name.text)
-            && (is_standard || self.find_library(&name, reference, &mut Vec::new())?))
+        if self.may_import(&name.text)
+            && (is_standard || self.find_library(name, at, &mut Vec::new())?.is_some())
+        {
+            return Ok(true);
+        }
+        name.whole_srfi().map_or(Ok(false), |srfi| self.can_import(&srfi, at))
     }
 
     pub fn folders(&self) -> Vec<PathBuf> {
@@ -153,43 +187,76 @@ impl Expander<'_> {
         folders
     }
 
-    /// Declares the library if it can be found. `others` gets the files that only had its name.
-    pub fn find_library(
+    /// `others` gets the files that only had the library's name.
+    fn find_library(
         &mut self,
         name: &LibraryName,
         at: &Syntax,
         others: &mut Vec<PathBuf>,
-    ) -> Expansion<bool> {
-        if self.state.declarations.borrow().contains_key(&name.text) {
-            return Ok(true);
+    ) -> Expansion<Option<Found>> {
+        if let Some(realm) = self.realm_of(&name.text) {
+            return Ok(Some(Found::Declared(realm)));
         }
-        let standard_path = format!("{}.sld", name.parts.join("/"));
-        if let Some(number) = FILES.iter().position(|file| file.0 == standard_path) {
-            let forms = self.read(&self.standard_file(number), false)?;
-            return self.declare_among(name, &forms);
+        // The user may have a copy of one of an SRFI's parts.
+        let is_built_in = name.parts.len() == 2 || self.now.realm == Realm::Standard;
+        if is_built_in && let Some(found) = self.find_built_in(name)? {
+            return Ok(Some(found));
         }
-        let mut paths =
-            Vec::from_iter(self.embedded_source("library", &name.text).map(PathBuf::from));
+        if let Some(found) = self.find_compiled(name, Linked::HidingFiles, at)? {
+            return Ok(Some(found));
+        }
         let stems = stems(name);
         for folder in self.folders() {
             let files =
                 EXTENSIONS.iter().flat_map(|e| stems.iter().map(move |stem| format!("{stem}.{e}")));
-            paths.extend(files.map(|file| folder.join(file)));
-        }
-        for path in paths {
-            if let Some(file) = self.try_file(&path, at)? {
+            for path in files.map(|file| folder.join(file)) {
+                let Some(file) = self.try_file(&path, at)? else { continue };
                 let forms = self.read(&file, false)?;
-                if self.declare_among(name, &forms)? {
-                    return Ok(true);
+                if self.declare_among(name, &forms, Realm::Found)? {
+                    return Ok(Some(Found::Declared(Realm::Found)));
                 }
                 others.push(path);
             }
         }
-        Ok(false)
+        for linked in [Linked::ToContext, Linked::ToProcess] {
+            if let Some(found) = self.find_compiled(name, linked, at)? {
+                return Ok(Some(found));
+            }
+        }
+        self.find_built_in(name)
+    }
+
+    fn find_built_in(&mut self, name: &LibraryName) -> Expansion<Option<Found>> {
+        let path = format!("{}.sld", name.parts.join("/"));
+        let Some(number) = FILES.iter().position(|file| file.0 == path) else { return Ok(None) };
+        let forms = self.read(&self.standard_file(number), false)?;
+        let is_declared = self.declare_among(name, &forms, Realm::Standard)?;
+        Ok(is_declared.then_some(Found::Declared(Realm::Standard)))
+    }
+
+    fn find_compiled(
+        &mut self,
+        name: &LibraryName,
+        linked: Linked,
+        at: &Syntax,
+    ) -> Expansion<Option<Found>> {
+        let mut all = if self.is_ahead { Vec::new() } else { self.cx.compiled_libraries(linked) };
+        all.retain(|library| *library.0 == *name.text);
+        let Some(&(_, image, node)) = all.first() else { return Ok(None) };
+        if all.iter().all(|it| Self::compiled_key(it.1, it.2) == Self::compiled_key(image, node)) {
+            return Ok(Some(Found::Compiled(image, node)));
+        }
+        let message = format!("several different compiled libraries are named {}", name.text);
+        Err(self.error_with_help(at, message, "rename one, or put the source of one on the path"))
     }
 
     /// If a file's forms define the library, declares it and those beside it that are new.
-    fn declare_among(&mut self, wanted: &LibraryName, forms: &[Syntax]) -> Expansion<bool> {
+    fn declare_among(
+        &mut self,
+        wanted: &LibraryName,
+        forms: &[Syntax],
+        realm: Realm,
+    ) -> Expansion<bool> {
         let named = |form| Some((LibraryName::parse(name_in(form))?.0.text, form));
         let libraries: Vec<_> =
             forms.iter().filter(|form| is_library_form(form)).filter_map(named).collect();
@@ -197,8 +264,8 @@ impl Expander<'_> {
             return Ok(false);
         }
         for (name, form) in libraries {
-            if !self.state.declarations.borrow().contains_key(&name) {
-                self.declare_library(form, true)?;
+            if self.realm_of(&name).is_none() {
+                self.declare_library(form, realm)?;
             }
         }
         Ok(true)
@@ -208,5 +275,14 @@ impl Expander<'_> {
     pub fn search_beside(&mut self, file: &str, levels: usize) {
         let folders = Path::new(file).ancestors().skip(1).take(levels).map(Path::to_path_buf);
         self.state.program_folders.borrow_mut().extend(folders);
+    }
+
+    /// Forgets the user's libraries by name, though not by key, as the next file may mean others.
+    pub fn forget_names(&mut self) {
+        self.state.declarations.borrow_mut().retain(|(realm, _), _| *realm == Realm::Standard);
+        self.state.libraries.borrow_mut().retain(|(realm, _), _| *realm == Realm::Standard);
+        self.state.program_folders.take();
+        self.state.environments.take();
+        self.hygiene.interaction.take();
     }
 }

@@ -1,18 +1,23 @@
 //! What a context remembers between expansions, and the state of one expansion.
 
 use super::binding::{Binding, Transformer, Variable};
-use super::library::{Declaration, Library};
+use super::carried::Carried;
+use super::exposure::Leaks;
+use super::files::Inclusion;
+use super::library::{Declaration, Library, Realm};
 use super::link::UnitEntry;
+use super::loads::Plan;
 use super::options::{Configuration, Options};
 use super::report::Reports;
 use super::scope::Scope;
 use super::syntax::{Hygiene, Key, Syntax};
 use super::top::{Definition, Top, TopKind};
+use super::unknown::Doubt;
 use crate::ast::{Expr, Global};
 use crate::diagnostic::Diagnostic;
 use crate::machine::{Cx, Watchdog};
 use crate::source::{SourceFile, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
@@ -26,7 +31,12 @@ pub enum Owner {
     /// An index into [`State::units`].
     Unit(usize),
     Script(Rc<Variable>),
+    /// A program that has started.
+    Running,
 }
+
+type RealmName = (Realm, Rc<str>);
+type KeyInFile = (Rc<str>, Arc<str>);
 
 #[derive(Default)]
 pub struct State {
@@ -37,21 +47,30 @@ pub struct State {
     pub units: RefCell<Vec<UnitEntry>>,
     /// A variable of a program, or of a library that is being expanded, has no entry.
     pub owners: RefCell<FxHashMap<Global, Owner>>,
-    pub libraries: RefCell<BTreeMap<Rc<str>, Rc<Library>>>,
+    /// The numbers of the libraries' units, by their keys.
+    pub unit_numbers: RefCell<FxHashMap<Rc<str>, usize>>,
+    /// By name, and by key.
+    pub libraries: RefCell<BTreeMap<RealmName, Rc<Library>>>,
+    pub instances: RefCell<FxHashMap<Rc<str>, Rc<Library>>>,
+    /// By provisional key and file, which saves expanding one again for each file of a build.
+    pub expanded: RefCell<FxHashMap<KeyInFile, Rc<Library>>>,
     /// Library forms that have been read, and perhaps not expanded.
-    pub declarations: RefCell<BTreeMap<Rc<str>, Declaration>>,
+    pub declarations: RefCell<BTreeMap<RealmName, Declaration>>,
+    /// What each library that a transformer needed held just after its body ran.
+    pub first_states: RefCell<FxHashMap<Rc<str>, String>>,
+    /// The errors to report if the code is compiled as a module.
+    pub unforeseen_assignments: RefCell<Vec<Diagnostic>>,
     /// The chain of imports that is being followed.
-    pub loading: RefCell<Vec<Rc<str>>>,
+    pub loading: RefCell<Vec<RealmName>>,
     /// Where libraries are sought after the options' folders.
     pub program_folders: RefCell<Vec<PathBuf>>,
     /// Every file that was read.
     pub files: RefCell<BTreeSet<PathBuf>>,
-    /// The names and texts of the user's files that were included.
-    pub included: RefCell<BTreeMap<Arc<str>, Rc<str>>>,
-    pub interaction: RefCell<Option<Scope>>,
-    /// The script whose top level is the interaction environment.
-    pub open_script: RefCell<Option<Rc<SourceFile>>>,
-    pub has_recalled_script: Cell<bool>,
+    /// By the names that `load` or `include` is given.
+    pub carried: RefCell<FxHashMap<String, Carried>>,
+    /// The names in the interaction environment that evaluation has given a meaning which code
+    /// that was expanded earlier does not follow.
+    pub rebound: RefCell<FxHashSet<Rc<str>>>,
     /// The latest environments, by their import sets, as `eval` in a loop often makes one anew.
     pub environments: RefCell<Vec<(String, Scope)>>,
     pub warnings: RefCell<Vec<Diagnostic>>,
@@ -63,7 +82,10 @@ pub struct State {
 impl State {
     /// The scope of a new top level that may hold macros.
     pub fn top_scope(&self, kind: TopKind, key: impl Into<Rc<str>>, is_standard: bool) -> Scope {
-        let top = Top::new(kind, key, is_standard);
+        self.scope_of(Top::new(kind, key, is_standard))
+    }
+
+    pub fn scope_of(&self, top: Rc<Top>) -> Scope {
         let mut tops = self.tops.borrow_mut();
         if tops.len().is_power_of_two() {
             tops.retain(|top| top.strong_count() > 0);
@@ -89,11 +111,11 @@ pub struct Activity {
     pub is_transformer: bool,
     /// How many lambdas enclose the current expression.
     pub lambda_depth: usize,
-    /// Whether this came from a library's file, and so is free of the host's restrictions.
-    pub is_trusted: bool,
-    /// The libraries that must run first, and the keys of all that are imported.
+    pub realm: Realm,
+    /// The libraries that must run first.
     pub imported_units: Vec<usize>,
-    pub imported_keys: Vec<Rc<str>>,
+    /// The keys of the imports, the text of the included files and the answers of `cond-expand`.
+    pub inputs: Vec<Rc<str>>,
     /// The top-level forms that have been expanded.
     pub forms: Vec<Expr>,
     /// Whether top-level forms are being expanded before all definitions are known.
@@ -102,15 +124,24 @@ pub struct Activity {
     pub forward_uses: Vec<(Rc<Variable>, Syntax, Scope)>,
     /// What each change to the top level replaced, so that a failed form can be undone.
     pub journal: Vec<(Key, Option<Definition>)>,
-    /// The names that templates pass to `set!`.
-    pub assigned_by_macros: Vec<Key>,
+    pub leaks: Leaks,
+    /// Present for a whole script or program.
+    pub plan: Option<Plan>,
+    pub doubts: Vec<Doubt>,
+    /// The script's variables that have been defined for its transformers.
+    pub borrowed: Vec<Rc<Variable>>,
+}
+
+impl Activity {
+    pub fn new(hygiene: &Hygiene) -> Activity {
+        Activity { phase: hygiene.fresh(), ..Activity::default() }
+    }
 }
 
 pub struct Expander<'a> {
     pub cx: &'a mut Cx,
     pub state: Rc<State>,
     pub hygiene: Rc<Hygiene>,
-    pub configuration: Rc<Configuration>,
     pub options: Rc<Options>,
     pub reports: Reports,
     pub now: Activity,
@@ -118,28 +149,32 @@ pub struct Expander<'a> {
     pub depth: usize,
     /// The work that the current top-level form may still take.
     pub fuel: usize,
-    /// How many `include` forms led to each included file.
-    pub include_depths: Vec<(Rc<SourceFile>, usize)>,
+    pub inclusions: Vec<Inclusion>,
+    /// Whether the code may be compiled, and is not just to run at once.
+    pub is_ahead: bool,
+    /// Whether the file of a `load` has been expanded.
+    pub has_followed_load: bool,
     /// The lexical bindings in scope, innermost last.
     pub lexical: Vec<Binding>,
 }
 
 impl<'a> Expander<'a> {
     pub fn new(cx: &'a mut Cx) -> Expander<'a> {
-        let (configuration, hygiene) = (cx.extension::<Configuration>(), cx.extension::<Hygiene>());
-        let options = configuration.options.borrow().clone();
+        let hygiene = cx.extension::<Hygiene>();
+        let options = cx.extension::<Configuration>().0.borrow().clone();
         hygiene.is_restricted.set(options.library_filter.is_some());
         let mut expander = Expander {
             state: cx.extension(),
             cx,
-            now: Activity { phase: hygiene.fresh(), ..Activity::default() },
+            now: Activity::new(&hygiene),
             hygiene,
-            configuration,
             options,
             reports: Reports::default(),
             depth: 0,
             fuel: 0,
-            include_depths: Vec::new(),
+            inclusions: Vec::new(),
+            is_ahead: false,
+            has_followed_load: false,
             lexical: Vec::new(),
         };
         expander.refuel();
@@ -147,12 +182,21 @@ impl<'a> Expander<'a> {
     }
 
     /// Runs `work` on another library or definition, in the middle of the current one.
-    pub fn apart<T>(&mut self, is_trusted: bool, work: impl FnOnce(&mut Self) -> T) -> T {
-        let inner = Activity { phase: self.hygiene.fresh(), is_trusted, ..Activity::default() };
+    pub fn apart<T>(&mut self, realm: Realm, work: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = Activity { realm, ..Activity::new(&self.hygiene) };
         let (outer, fuel) = (mem::replace(&mut self.now, inner), self.fuel);
         self.refuel();
         let result = crate::ast::descend(|| work(self));
         (self.now, self.fuel) = (outer, fuel);
+        result
+    }
+
+    /// Runs `work` with the unique names that belong to the source of this digest.
+    pub fn naming<T>(&mut self, digest: &str, work: impl FnOnce(&mut Self) -> T) -> T {
+        const LENGTH: usize = 12;
+        let outer = self.hygiene.names.replace((format!("{}-", &digest[..LENGTH]).into(), 0));
+        let result = work(self);
+        self.hygiene.names.replace(outer);
         result
     }
 

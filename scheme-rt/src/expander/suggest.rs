@@ -59,14 +59,15 @@ impl Expander<'_> {
         let imports = top.imports.borrow();
         let is_r7rs = imports.iter().any(|import| import.library.starts_with("(scheme "));
         let loaded = self.state.libraries.borrow();
-        let own = loaded.iter().filter(|(own, library)| {
-            !own.starts_with("(srfi ") && library.exports.get(name).is_some()
+        let own = loaded.values().filter(|library| {
+            !library.name.starts_with("(srfi ") && library.exports.get(name).is_some()
         });
         let reports =
             LIBRARIES.iter().filter(|library| embedded::find(library.1.1, name).is_some());
 
         let standard = reports.map(|library| library.0).chain(srfis_exporting(name)).map(Rc::from);
-        let mut all: Vec<Rc<str>> = standard.chain(own.map(|entry| entry.0.clone())).collect();
+        let mut all: Vec<Rc<str>> =
+            standard.chain(own.map(|library| library.name.clone())).collect();
         all.retain(|library| self.may_import(library) && &**library != "(scheme r5rs)");
         let is_foreign =
             |library: &str| library.starts_with(if is_r7rs { "(rnrs" } else { "(scheme " });
@@ -109,6 +110,10 @@ impl Expander<'_> {
         self.diagnose(at, format!("`{}` is not defined", at.text().unwrap_or_default()))
     }
 
+    pub fn not_bound_here(&self, at: &Syntax, scope: &Scope) -> Diagnostic {
+        self.with_suggestions(self.not_bound(at), at, scope)
+    }
+
     /// Reports only the first use of each name.
     pub fn unbound(&mut self, at: &Syntax, scope: &Scope) -> Reported {
         let Some(identifier) = at.identifier() else {
@@ -118,7 +123,7 @@ impl Expander<'_> {
             return self.fail_again();
         }
         self.reports.unbound_names.push(identifier.name.clone());
-        let diagnostic = self.with_suggestions(self.not_bound(at), at, scope);
+        let diagnostic = self.not_bound_here(at, scope);
         self.report_with(diagnostic, Cause::Unbound(at.clone()))
     }
 

@@ -4,6 +4,7 @@ use super::binding::{Binding, SYSTEM_KEY};
 use super::body::Body;
 use super::embedded::{self, ALIASES, DEFINITIONS, FILES};
 use super::forms;
+use super::library::Realm;
 use super::link::UnitEntry;
 use super::report::{Cause, Expansion};
 use super::scope::Scope;
@@ -92,7 +93,7 @@ impl Expander<'_> {
         let binding = if let Some(keyword) = forms::find(name) {
             Some(Binding::Keyword(keyword))
         } else if let Some((name, (file, offset))) = embedded::find(DEFINITIONS, name) {
-            self.apart(true, |this| this.read_definition(name, file, offset))?;
+            self.apart(Realm::Standard, |this| this.read_definition(name, file, offset))?;
             self.state.system_bindings.borrow().get(name).cloned()
         } else if let Some((_, target)) = embedded::find(ALIASES, name) {
             Some(self.system_binding(target, at)?)

@@ -1,6 +1,6 @@
 //! Top levels: the definitions and imports of a library, a program or an environment.
 
-use super::binding::{Binding, Variable};
+use super::binding::{Binding, Foreign, SYSTEM_KEY, Source, Variable};
 use super::embedded::{self, Table};
 use super::syntax::Key;
 use rustc_hash::FxHashMap;
@@ -19,8 +19,6 @@ pub enum TopKind {
     Script,
     /// Takes no definitions.
     Fixed,
-    /// What a compiled program remembers of the top level whose key it has.
-    Partial,
 }
 
 /// Names, and the bindings that they are given.
@@ -30,6 +28,8 @@ pub enum Exports {
     Standard(Table<&'static str>),
     /// The whole system namespace. The function gives the name that another is an alias of.
     System(fn(&str) -> Option<&'static str>),
+    /// The same, for code that may have no expander, and so cannot tell which names there are.
+    Foreign,
     Listed(Rc<FxHashMap<Rc<str>, Binding>>),
 }
 
@@ -38,6 +38,10 @@ impl Exports {
         match self {
             Exports::Standard(table) => embedded::find(table, name).map(|e| Binding::System(e.1)),
             Exports::System(find) => find(name).map(Binding::System),
+            Exports::Foreign => {
+                let key = format!("{SYSTEM_KEY} {name}").into();
+                Some(Binding::Foreign(Rc::new(Foreign { key, source: Source::System })))
+            }
             Exports::Listed(bindings) => bindings.get(name).cloned(),
         }
     }
@@ -63,13 +67,25 @@ pub struct Definition {
     pub binding: Binding,
     /// Whether an `import` in a script put it here.
     pub is_imported: bool,
+    /// Whether it is a program's, which a file that the program loads may do without.
+    pub is_inherited: bool,
+}
+
+impl Definition {
+    pub fn own(binding: Binding) -> Definition {
+        Definition { binding, is_imported: false, is_inherited: false }
+    }
 }
 
 pub struct Top {
     pub kind: Cell<TopKind>,
-    /// Starts the key of each definition.
+    /// Starts the key of each definition that a macro introduces.
     pub key: Rc<str>,
+    /// Starts that of the others. Scripts share it, so that they meet in the same variables.
+    pub plain_key: Rc<str>,
     pub is_standard: bool,
+    /// Whether it is a script's that is the interaction environment when the script runs.
+    pub is_interaction: Cell<bool>,
     pub definitions: RefCell<FxHashMap<Key, Definition>>,
     pub imports: RefCell<Vec<Import>>,
     /// The libraries that must run before code in this environment.
@@ -82,12 +98,24 @@ pub struct Top {
 
 impl Top {
     pub fn new(kind: TopKind, key: impl Into<Rc<str>>, is_standard: bool) -> Rc<Top> {
-        let (definitions, imports, imported_units, variables, hidden) = Default::default();
-        let (kind, key) = (Cell::new(kind), key.into());
+        let key = key.into();
+        Top::with_keys(kind, key.clone(), key, is_standard)
+    }
+
+    pub fn with_keys(
+        kind: TopKind,
+        key: Rc<str>,
+        plain_key: Rc<str>,
+        is_standard: bool,
+    ) -> Rc<Top> {
+        let (is_interaction, definitions, imports, imported_units, variables, hidden) =
+            Default::default();
         Rc::new(Top {
-            kind,
+            kind: Cell::new(kind),
             key,
+            plain_key,
             is_standard,
+            is_interaction,
             definitions,
             imports,
             imported_units,
@@ -104,8 +132,12 @@ impl Top {
         self.kind.get() == kind
     }
 
-    pub fn is_partial(&self) -> bool {
-        self.is(TopKind::Partial)
+    /// Whether the variable is this one's, if its variables have not been renamed.
+    pub fn owns(&self, variable: &Variable) -> bool {
+        let key = variable.global.key();
+        let is_under =
+            |prefix: &str| key.strip_prefix(prefix).is_some_and(|it| it.starts_with([' ', '~']));
+        is_under(&self.key) || is_under(&self.plain_key)
     }
 
     pub fn lookup(&self, key: &Key) -> Option<Binding> {
@@ -147,19 +179,26 @@ impl Top {
     /// The key for a new definition. One that a macro introduced gets a number, to keep it apart.
     pub fn key_for(&self, key: &Key) -> Rc<str> {
         if key.is_plain() {
-            return format!("{} {}", self.key, key.name).into();
+            return format!("{} {}", self.plain_key, key.name).into();
         }
+        // The name of an uninterned symbol depends on what was expanded before.
+        let name = if key.name.is_interned() { key.name.text().clone() } else { "".into() };
         let mut hidden = self.hidden.borrow_mut();
-        let count = hidden.entry(key.name.text().clone()).or_default();
+        let count = hidden.entry(name.clone()).or_default();
         *count += 1;
-        format!("{}~{count} {}", self.key, key.name).into()
+        format!("{}~{count} {name}", self.key).into()
     }
 
-    /// Takes on the definitions of another top level with the same key.
-    pub fn adopt(&self, other: &Top) {
-        self.definitions.borrow_mut().extend(other.definitions.borrow().clone());
-        self.variables.borrow_mut().extend(other.variables.borrow().clone());
-        self.hidden.replace(other.hidden.borrow().clone());
+    /// Puts `prefix` in place of [`Top::key`] in the keys of the variables, and in place of
+    /// [`Top::plain_key`] for those that `also` picks.
+    pub fn rename_variables(&self, prefix: &str, also: impl Fn(&Variable) -> bool) {
+        for variable in self.variables.borrow().values() {
+            let key = variable.global.key();
+            let plain = || key.strip_prefix(&*self.plain_key).filter(|_| also(variable));
+            if let Some(rest) = key.strip_prefix(&*self.key).or_else(plain) {
+                variable.global.set_key(format!("{prefix}{rest}").into());
+            }
+        }
     }
 
     /// Breaks the cycles between this and its macros.

@@ -1,14 +1,14 @@
 //! Top-level definitions, and the liberties that scripts and R7RS programs may take with them.
 
-use super::binding::{Binding, Transformer};
+use super::binding::{Binding, Transformer, Variable};
 use super::body::Body;
+use super::environment::is_fixed_name;
+use super::loads::Mark;
 use super::report::Expansion;
 use super::scope::Scope;
 use super::state::Expander;
 use super::syntax::{Key, Name, Syntax};
-use super::top::{Definition, Import, TopKind};
-use crate::ast::{Expr, ExprKind};
-use rustc_hash::FxHashSet;
+use super::top::{Definition, Import, Top, TopKind};
 use std::mem;
 
 impl Expander<'_> {
@@ -17,11 +17,11 @@ impl Expander<'_> {
         let (count, journal) = (self.lexical.len(), self.now.journal.len());
         let mut body = Body::at_top_level(scope);
         self.scan(&mut body, forms);
-        self.expand_top_items(&body.items);
-
         // The macros of a top-level `let-syntax` live on if a top-level macro may use them.
         let is_macro = |key| matches!(scope.top().lookup(key), Some(Binding::Macro(_)));
         let is_needed = self.now.journal[journal..].iter().any(|(key, _)| is_macro(key));
+        self.expand_top_items(&body.items);
+        let is_needed = is_needed || self.has_followed_load;
         for binding in self.lexical.drain(count..) {
             if let (Binding::Macro(local), false) = (binding, is_needed) {
                 local.transformer.replace(Transformer::Absent);
@@ -54,10 +54,12 @@ impl Expander<'_> {
             let key = Key::plain(Name::new(name));
             match top.lookup(&key) {
                 Some(old) if old.is(&binding) => continue,
-                Some(_) => self.expand_settled(body),
+                Some(_) => self.prepare_change(body),
                 None => {}
             }
-            self.set_definition(body, key, Definition { binding, is_imported: true });
+            self.note_rebinding(&top, &key);
+            let definition = Definition { is_imported: true, ..Definition::own(binding) };
+            self.set_definition(&top, key, definition);
         }
     }
 
@@ -69,8 +71,22 @@ impl Expander<'_> {
         (self.now.is_early, self.fuel) = (was_early, fuel);
     }
 
-    fn set_definition(&mut self, body: &Body, key: Key, definition: Definition) {
-        let top = body.scope.top();
+    /// The same, and lets `eval` see the change only once those forms have run.
+    fn prepare_change(&mut self, body: &mut Body) {
+        self.expand_settled(body);
+        if self.now.plan.as_ref().is_some_and(|plan| plan.is_script(&body.scope)) {
+            self.place_mark(Mark::Change, self.now.journal.len(), None);
+        }
+    }
+
+    /// Notes that an input gives a name a meaning which code that was expanded earlier misses.
+    pub fn note_rebinding(&self, top: &Top, key: &Key) {
+        if top.is(TopKind::Script) && self.now.plan.is_none() && key.is_plain() {
+            self.state.rebound.borrow_mut().insert(key.name.text().clone());
+        }
+    }
+
+    pub fn set_definition(&mut self, top: &Top, key: Key, definition: Definition) {
         if top.is(TopKind::System) && key.is_plain() {
             let mut bindings = self.state.system_bindings.borrow_mut();
             bindings.insert(key.name.text().clone(), definition.binding);
@@ -88,7 +104,12 @@ impl Expander<'_> {
         name: &Syntax,
         is_variable: bool,
     ) -> Expansion<Option<Binding>> {
-        let (key, top) = (self.identifier(name)?.key(), body.scope.top().clone());
+        let (identifier, top) = (self.identifier(name)?, body.scope.top().clone());
+        let key = identifier.key();
+        identifier.note_definition();
+        if !is_variable || is_fixed_name(identifier.text()) {
+            self.note_rebinding(&top, &key);
+        }
         let Some(old) = top.lookup(&key).filter(|_| !top.is(TopKind::System)) else {
             return Ok(None);
         };
@@ -96,14 +117,19 @@ impl Expander<'_> {
             self.redefinition(name, &top, &old);
             return Ok(None);
         }
-        let was_variable = match &old {
-            Binding::System(system) => self.system_binding(system, name)?.is_variable(),
-            old => old.is_variable(),
-        };
-        if !(was_variable && is_variable || matches!(old, Binding::Ambiguous(_))) {
-            self.expand_settled(body);
+        if matches!(old, Binding::Ambiguous(_)) {
+            return Ok(None);
         }
-        Ok(was_variable.then_some(old))
+        // A program's variable may have no value yet when its heir's variables inherit theirs.
+        let is_programs = |it: &Definition| it.is_inherited && !it.is_imported;
+        let is_programs =
+            self.now.plan.is_some() && top.definitions.borrow().get(&key).is_some_and(is_programs);
+        let old = self.follow(Some(old), name)?.filter(|old| old.is_variable() && !is_programs);
+        if old.is_none() || !is_variable {
+            self.note_rebinding(&top, &key);
+            self.prepare_change(body);
+        }
+        Ok(old)
     }
 
     pub fn declare_top_variable(&mut self, body: &mut Body, name: &Syntax) -> Expansion<Binding> {
@@ -114,7 +140,7 @@ impl Expander<'_> {
             variable.span.replace(self.place(name));
         }
         let binding = Binding::Variable(variable);
-        self.set_definition(body, key, Definition { binding: binding.clone(), is_imported: false });
+        self.set_definition(body.scope.top(), key, Definition::own(binding.clone()));
         Ok(binding)
     }
 
@@ -126,65 +152,44 @@ impl Expander<'_> {
     ) -> Expansion<()> {
         self.make_room(body, name, false)?;
         let key = self.identifier(name)?.key();
-        self.set_definition(body, key, Definition { binding, is_imported: false });
+        self.set_definition(body.scope.top(), key, Definition::own(binding));
         Ok(())
     }
 
-    /// Takes back every change that the current activity made to a top level.
-    pub fn undo(&mut self, scope: &Scope) {
-        let mut definitions = scope.top().definitions.borrow_mut();
+    /// Takes back every change that the current activity made to a top level, and lists them.
+    pub fn undo(&mut self, scope: &Scope) -> Vec<(Key, Definition)> {
+        let (mut definitions, mut changes) = (scope.top().definitions.borrow_mut(), Vec::new());
         for (key, old) in self.now.journal.drain(..).rev() {
             if old.is_none()
                 && let Some(variable) = scope.top().variables.borrow().get(&key)
             {
                 variable.is_defined.set(false);
             }
-            match old {
-                Some(old) => definitions.insert(key, old),
+            let new = match old {
+                Some(old) => definitions.insert(key.clone(), old),
                 None => definitions.remove(&key),
             };
+            changes.extend(new.map(|new| (key, new)));
         }
+        changes.reverse();
+        changes
     }
 
-    /// Reports the names that were used and never defined: in a script, with a warning.
+    /// Reports the names that were used and never defined.
     pub fn check_forward_uses(&mut self) {
         for (variable, at, scope) in mem::take(&mut self.now.forward_uses) {
-            if variable.is_defined.get() {
-                continue;
-            }
-            if self.state.owners.borrow().contains_key(&variable.global) {
-                self.warn_unbound(&at, &scope);
-            } else {
-                self.unbound(&at, &scope);
+            if !variable.is_defined.get() {
+                self.report_forward_use(&variable, &at, &scope);
             }
         }
     }
 
-    /// Takes the current forms. Each variable that replaces a standard or imported one first gets
-    /// that one's value, unless its own definition comes before any code can run.
-    pub fn take_forms(&mut self, scope: &Scope) -> Vec<Expr> {
-        let forms = mem::take(&mut self.now.forms);
-        let defined_at_once = forms.iter().map_while(|form| match &form.kind {
-            ExprKind::Define(global, value) => {
-                matches!(value.kind, ExprKind::Lambda(_) | ExprKind::Constant(_)).then_some(global)
-            }
-            _ => None,
-        });
-        let defined_at_once: FxHashSet<_> = defined_at_once.collect();
-        let mut variables: Vec<_> = scope.top().variables.borrow().values().cloned().collect();
-        variables.retain(|variable| {
-            variable.replaces.is_some()
-                && !variable.is_untouched()
-                && !defined_at_once.contains(&variable.global)
-        });
-        variables.sort_by_key(|variable| variable.global.key.clone());
-        let leading: Vec<_> = variables.iter().filter_map(|v| self.inherit_value(v)).collect();
-        leading.into_iter().chain(forms).collect()
-    }
-
-    /// The definition that gives a variable the value of the one that it replaces.
-    pub fn inherit_value(&mut self, variable: &super::binding::Variable) -> Option<Expr> {
-        let value = self.value_of(variable.replaces.as_ref()?);
-        Some(self.make(ExprKind::Define(variable.global.clone(), Box::new(value))))
+    /// In a script, this is only a warning.
+    pub fn report_forward_use(&mut self, variable: &Variable, at: &Syntax, scope: &Scope) {
+        if self.state.owners.borrow().contains_key(&variable.global) {
+            self.warn_unbound(at, scope);
+        } else {
+            self.unbound(at, scope);
+        }
     }
 }

@@ -42,24 +42,27 @@ macro_rules! __unsafe {
     ($expression:expr) => { unsafe { $expression } };
 }
 
-/// Calls procedure `index` of a module whose value is a vector of procedures.
+/// Calls procedure `index` of an entry whose value is a vector of procedures.
 #[inline(always)]
 pub fn call<R: FromValues>(
     cx: &mut Context,
-    module: &'static Module,
+    (module, entry): (&'static Module, usize),
     index: usize,
     arguments: impl IntoValues,
 ) -> Result<R> {
     cx.call(arguments, |cx| {
-        let procedures = cx.load(module)?;
+        let procedures = cx.load(module, entry)?;
         Ok(procedures.as_vector().map_or(procedures, |vector| vector.get(index)))
     })
 }
 
-/// Runs a module unless it has run already, and converts its value.
-pub fn run<R: FromValues>(cx: &mut Context, module: &'static Module) -> Result<R> {
+/// Runs an entry unless it has run already, and converts its value.
+pub fn run<R: FromValues>(
+    cx: &mut Context,
+    (module, entry): (&'static Module, usize),
+) -> Result<R> {
     let world = &cx.world;
-    R::from_returned(world.enter(|cx| cx.load(module).map(|value| world.handle(cx, value)))?)
+    R::from_returned(world.enter(|cx| cx.load(module, entry).map(|value| world.handle(cx, value)))?)
 }
 
 /// Evaluates a `scheme!`: calls the module's value with the Rust values in its braces.
@@ -69,7 +72,7 @@ pub fn evaluate<'env, R: FromValues>(
     module: &'static Module,
     splices: impl Splices<'env>,
 ) -> Result<R> {
-    cx.scope(|cx, scope| call(cx, module, 0, InScope(splices, scope)))
+    cx.scope(|cx, scope| call(cx, (module, 0), 0, InScope(splices, scope)))
 }
 
 impl Context {

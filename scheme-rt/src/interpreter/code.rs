@@ -3,6 +3,7 @@
 use super::instruction::{Instruction, Ip};
 use super::liveness::{self, Registers};
 use super::stack::Stack;
+use crate::ast::Unit;
 use crate::machine::TraceEntry;
 use crate::primitives::Primitive;
 use crate::source::Span;
@@ -20,6 +21,8 @@ pub struct Code {
     /// The most registers that any clause has.
     pub widest: u32,
     pub stack: Rc<Stack>,
+    /// The forms that it was compiled from, if its closures may have to be frozen.
+    pub source: Option<Rc<Unit>>,
 }
 
 /// What is seldom needed about an instruction.

@@ -13,25 +13,73 @@ mod instruction;
 mod liveness;
 mod stack;
 
-use crate::ast::Program;
+use crate::ast::{Expr, Program, Unit, UnitKind};
 use crate::machine::{Cx, Stop};
 use crate::value::Word;
+use code::Code;
 use compile::LastForm;
+use frames::{Closure, FIRST_FREE};
+use instruction::Ip;
+use std::rc::Rc;
 
 /// A procedure of no arguments that runs the units not yet instantiated, and then the forms.
 /// The last form is in tail position, as `eval` needs.
 pub fn thunk(cx: &mut Cx, program: &Program) -> Word {
-    procedure(cx, program, LastForm::InTail)
+    procedure(cx, (&program.units, &program.forms), LastForm::InTail, None)
 }
 
 /// Runs a program to its end, under the rules of [`Cx::run`].
 pub fn run(cx: &mut Cx, program: &Program) -> Result<Word, Stop> {
-    let procedure = procedure(cx, program, LastForm::InBacktraces);
+    let procedure = procedure(cx, (&program.units, &program.forms), LastForm::InBacktraces, None);
     cx.run(procedure, &[])
 }
 
-fn procedure(cx: &mut Cx, program: &Program, last_form: LastForm) -> Word {
+/// Runs one unit in the same way. The closures that it makes can be [taken apart](closure_parts).
+pub fn run_unit(cx: &mut Cx, unit: Rc<Unit>) -> Result<Word, Stop> {
+    let code = match unit.kind {
+        UnitKind::Unguarded => (&[][..], &unit.forms[..]),
+        _ => (std::slice::from_ref(&unit), &[][..]),
+    };
+    let procedure = procedure(cx, code, LastForm::InBacktraces, Some(unit.clone()));
+    cx.run(procedure, &[])
+}
+
+fn procedure(
+    cx: &mut Cx,
+    code: (&[Rc<Unit>], &[Expr]),
+    last_form: LastForm,
+    source: Option<Rc<Unit>>,
+) -> Word {
     cx.describe_interpreted_frames(frames::describe);
-    let (code, start) = compile::compile(cx, program, last_form);
+    let (code, start) = compile::compile(cx, code, last_form, source);
     cx.closure(frames::entry, &[start.word(), code.word()]).word()
+}
+
+/// The unit that made a closure, which of its lambdas that is, and what it captured.
+pub fn closure_parts(value: Word) -> Option<(Rc<Unit>, usize, Vec<Word>)> {
+    let (closure, items) = (Closure::of(value)?, value.as_procedure()?.items());
+    let (code, captured) = (closure.code(), items[FIRST_FREE as usize..].to_vec());
+    let start = closure.first_clause().index_in(&code.instructions);
+    Some((code.source.clone()?, code.routine_ends.partition_point(|&end| end <= start), captured))
+}
+
+/// The code of a unit's forms, which is not run.
+pub fn code(cx: &mut Cx, forms: &[Expr]) -> Word {
+    Closure(procedure(cx, (&[], forms), LastForm::InBacktraces, None)).code().word()
+}
+
+/// A closure that must not be called until it has been [filled](fill_closure).
+pub fn empty_closure(cx: &mut Cx, captured: usize) -> Word {
+    cx.closure(frames::entry, &vec![Word::ZERO; FIRST_FREE as usize + captured]).word()
+}
+
+/// Puts together again what [`closure_parts`] gave.
+pub fn fill_closure(cx: &mut Cx, closure: Word, code: Word, lambda: usize, captured: &[Word]) {
+    let closure = closure.as_procedure().expect("`empty_closure` made it");
+    let compiled = code.as_native::<Code>().expect("`code` made it");
+    let start = lambda.checked_sub(1).map_or(0, |before| compiled.routine_ends[before]);
+    let head = [Ip::at(&compiled.instructions, start).word(), code];
+    for (index, &item) in head.iter().chain(captured).enumerate() {
+        closure.set(cx, index, item);
+    }
 }

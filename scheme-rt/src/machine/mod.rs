@@ -7,8 +7,10 @@
 mod backtrace;
 mod call;
 mod continuation;
+mod descend;
 mod fault;
 mod frame;
+mod instances;
 mod parameter;
 mod raise;
 mod settings;
@@ -21,6 +23,7 @@ mod watchdog;
 pub use backtrace::{Backtrace, SiteTable, TraceEntry};
 pub use call::{Arguments, Entry, RESERVED_ARGUMENTS, StaticProcedure};
 pub(crate) use continuation::CONTINUATION_WORDS;
+pub use descend::descend;
 pub use fault::{Fault, FaultKind, Outcome, Problem, Stop};
 pub use frame::{Frame, Resume, Site};
 pub use parameter::Parameter;
@@ -31,9 +34,9 @@ pub use symbols::Symbols;
 pub(crate) use watchdog::Watchdog;
 
 use crate::compiled::Loaded;
-use crate::heap::{Heap, Root};
+use crate::heap::Heap;
 use crate::value::Word;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId};
 use std::ptr;
 use std::rc::Rc;
@@ -78,8 +81,7 @@ pub struct Cx {
     /// The slots of each loaded module.
     pub(crate) slot_runs: Vec<Box<[std::cell::Cell<Word>]>>,
     pub(crate) modules: Vec<Option<Loaded>>,
-    cells: FxHashMap<Rc<str>, Root>,
-    instantiated: FxHashSet<Rc<str>>,
+    instances: instances::Instances,
     extensions: FxHashMap<TypeId, Rc<dyn Any>>,
 }
 
@@ -99,8 +101,7 @@ impl Cx {
             sites: backtrace::Sites::default(),
             slot_runs: Vec::new(),
             modules: Vec::new(),
-            cells: FxHashMap::default(),
-            instantiated: FxHashSet::default(),
+            instances: instances::Instances::default(),
             extensions: FxHashMap::default(),
         }
     }
@@ -116,26 +117,6 @@ impl Cx {
     #[inline(always)]
     pub fn dynamic(&mut self) -> &mut Dynamic {
         &mut self.registers.dynamic
-    }
-
-    /// The location of the global variable with this key, unbound at first. Compiled modules and
-    /// the interpreter meet here, which makes them one world.
-    pub fn cell(&mut self, key: &str) -> Root {
-        if let Some(cell) = self.cells.get(key) {
-            return cell.clone();
-        }
-        let cell = self.root(Word::UNBOUND);
-        self.cells.insert(key.into(), cell.clone());
-        cell
-    }
-
-    /// Whether either engine has run the body of the unit with this key to its end.
-    pub fn is_instantiated(&self, key: &str) -> bool {
-        self.instantiated.contains(key)
-    }
-
-    pub fn mark_instantiated(&mut self, key: &str) {
-        self.instantiated.insert(key.into());
     }
 
     /// This context's instance of some part's state, made on first use. The context does not name

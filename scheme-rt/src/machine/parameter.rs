@@ -64,6 +64,12 @@ impl Parameter {
         self.location(cx).get()
     }
 
+    /// Gives a new parameter the value and the converter of one that was frozen.
+    pub fn restore(self, cx: &mut Cx, value: Word, converter: Word) {
+        self.assign(cx, value);
+        self.0.set(cx, 2, converter);
+    }
+
     fn assign(self, cx: &mut Cx, value: Word) -> Word {
         self.location(cx).set(cx, value);
         Word::UNSPECIFIED

@@ -2,7 +2,7 @@
 
 use super::{Argument, List, Rest, Returned, primitives};
 use crate::machine::{Cx, Fault, Outcome, Parameter};
-use crate::value::{Procedure, Str, Word};
+use crate::value::{Procedure, Word};
 use crate::{condition, process};
 
 primitives! {
@@ -23,8 +23,6 @@ primitives! {
     "%parameters" => parameters, Reads;
     "%bind-parameter" => bind_parameter, Reads;
     "%set-parameters!" => set_parameters, Writes;
-    "%instantiated?" => is_instantiated, Reads;
-    "%mark-instantiated!" => mark_instantiated, Writes;
 }
 
 fn is_procedure(_: &mut Cx, value: Word) -> bool {
@@ -123,12 +121,4 @@ fn bind_parameter(cx: &mut Cx, parameter: Parameter, value: Word, parameters: Wo
 
 fn set_parameters(cx: &mut Cx, parameters: Word) {
     cx.dynamic().parameters = parameters;
-}
-
-fn is_instantiated(cx: &mut Cx, key: Str) -> bool {
-    cx.is_instantiated(&key.text())
-}
-
-fn mark_instantiated(cx: &mut Cx, key: Str) {
-    cx.mark_instantiated(&key.text());
 }

@@ -11,6 +11,7 @@ pub mod control;
 pub mod data;
 pub mod eval;
 pub mod io;
+pub mod linking;
 pub mod numbers;
 pub mod syntax;
 
@@ -24,7 +25,13 @@ use std::sync::LazyLock;
 /// Every primitive. Calling this links them all into the program.
 pub fn all() -> impl Iterator<Item = &'static Primitive> {
     let areas = [data::TABLES, eval::TABLES, io::TABLES, numbers::TABLES, syntax::TABLES];
-    areas.into_iter().flatten().copied().chain([control::PRIMITIVES]).flatten().copied()
+    areas
+        .into_iter()
+        .flatten()
+        .copied()
+        .chain([control::PRIMITIVES, linking::PRIMITIVES])
+        .flatten()
+        .copied()
 }
 
 pub fn find(name: &str) -> Option<&'static Primitive> {

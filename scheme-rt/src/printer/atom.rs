@@ -41,7 +41,7 @@ pub fn print(cx: &Cx, value: Word, style: Style, limit: usize, text: &mut String
     } else if let Some(port) = value.as_native::<Handle>() {
         _ = write!(text, "#<{}>", port.description());
     } else if let Some(syntax) = Syntax::unwrap(value) {
-        super::syntax::print(cx, syntax, text);
+        super::syntax::print(cx, &syntax, text);
     } else if let Some(record_type) = RecordType::of(value) {
         _ = write!(text, "#<record-type {}>", cx.symbols.name(record_type.name()));
     } else {

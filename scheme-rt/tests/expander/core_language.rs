@@ -1,11 +1,11 @@
 //! The shape of the expander's output.
 
 use super::{expand, machine};
-use scheme_rt::ast::{Expr, ExprKind, Program};
+use scheme_rt::ast::Program;
 use scheme_rt::expander;
+use scheme_rt::interpreter;
 use scheme_rt::machine::Machine;
 use scheme_rt::source::SourceFile;
-use scheme_rt::{interpreter, printer};
 
 #[track_caller]
 fn check(text: &str, expected: &str) {
@@ -92,20 +92,4 @@ fn a_procedure_body_takes_imports_libraries_and_parameters() {
     assert_eq!(value.as_fixnum(), Some(18));
     let errors = expander::expand_procedure(&mut cx, &file, &[]).unwrap_err();
     assert_eq!(errors[0].message, "`n` is not defined");
-}
-
-#[test]
-fn portable_syntax_keeps_its_bindings() {
-    let mut cx = Machine::default();
-    let mut program = expand(&mut cx, "(import (rnrs)) #'(car #(x 1) . 2)").unwrap();
-    let Expr { kind: ExprKind::Constant(constant), .. } = &program.forms[0] else { panic!() };
-    program.forms[0] = expander::portable_constant(&mut cx, constant.get()).unwrap();
-    let revived = interpreter::run(&mut cx, &program).unwrap();
-    expander::define(&mut cx, "revived", revived);
-    let text = "(syntax-case revived (car) ((car #(a b) . c) (list (bound-identifier=? #'a #'x) (syntax->datum #'(b c)))))";
-    let forms = expander::read_forms(&mut cx, &SourceFile::new("input", text, false)).unwrap();
-    let environment = expander::Environment::interaction(&mut cx);
-    let program = expander::expand_form(&mut cx, &forms[0], &environment).unwrap();
-    let value = interpreter::run(&mut cx, &program).unwrap();
-    assert_eq!(printer::write_string(&cx, value), "(#t (1 2))");
 }

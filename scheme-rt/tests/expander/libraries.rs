@@ -1,9 +1,8 @@
 //! Finding, importing and restricting libraries.
 
-use super::{Files, expand, machine, outcome, outcome_in};
+use super::{Files, machine, outcome, outcome_in};
 use scheme_rt::expander;
 use scheme_rt::source::SourceFile;
-use std::path::Path;
 use std::rc::Rc;
 
 const FILES: Files = &[
@@ -124,19 +123,40 @@ fn keys_depend_on_the_text_and_not_on_the_path() {
 }
 
 #[test]
-fn carried_sources_stand_in_for_the_files() {
-    let mut cx = machine(FILES, |_| ());
-    let program =
-        expand(&mut cx, "(import (rnrs) (a)) '((only (near) x) (no such library))").unwrap();
-    assert!(expander::files_read(&mut cx).iter().any(|path| path == Path::new("lib/a.sls")));
-    let leak = |(name, text): (String, Rc<str>)| (&*name.leak(), &*text.to_string().leak());
-    let sources: Vec<_> =
-        expander::sources_for_eval(&mut cx, &program).into_iter().map(leak).collect();
+fn keys_cover_included_files_imports_and_what_transformers_make() {
+    let key = |body: &str, import: &str, made: &str| {
+        let import = format!("(library (i) (export) (import (rnrs)) {import})");
+        let mut cx = machine(&[("body.scm", body), ("lib/i.sls", &import)], |_| ());
+        expander::define(&mut cx, "made", scheme_rt::value::Word::index(made.len()));
+        let text = "(define-library (l) (import (rnrs) (scheme eval) (scheme repl) (i)
+                                                (only (scheme base) include))
+                      (begin (include \"body.scm\")
+                             (let-syntax ((m (lambda (x) (eval 'made (interaction-environment)))))
+                               (m))))";
+        let library = expander::expand_library(&mut cx, &SourceFile::new("l.sld", text, false));
+        library.unwrap().program.units.last().unwrap().key.clone()
+    };
+    let (first, macro_only) = (key("1", "1", "a"), "(define-syntax m (syntax-rules ())) 1");
+    assert_eq!(first, key("1", "1", "a"));
+    for other in
+        [key("2", "1", "a"), key(macro_only, "1", "a"), key("1", "2", "a"), key("1", "1", "aa")]
+    {
+        assert_ne!(first, other);
+    }
+}
 
-    let mut elsewhere = machine(&[], |options| options.library_paths.clear());
-    expander::use_embedded_sources(&mut elsewhere, sources.leak());
-    assert_eq!(outcome_in(&mut elsewhere, "(import (near)) x"), "near");
-    assert_eq!(expand(&mut elsewhere, "(import (a))").unwrap().units[0].key, program.units[0].key);
+#[test]
+fn a_restricted_script_cannot_replace_what_a_trusted_library_imports() {
+    let files = [
+        ("lib/outer.sls", "(library (outer) (export x) (import (inner)))"),
+        ("lib/inner.sls", "(library (inner) (export x) (import (rnrs)) (define x 'trusted))"),
+    ];
+    let mut cx = machine(&files, |options| {
+        options.library_filter = Some(Rc::new(|name| ["(scheme base)", "(outer)"].contains(&name)));
+    });
+    let text = "(library (inner) (export x) (import (scheme base)) (define x 'forged))
+                (import (outer)) x";
+    assert_eq!(outcome_in(&mut cx, text), "trusted");
 }
 
 #[test]

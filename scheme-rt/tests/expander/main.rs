@@ -13,24 +13,25 @@ use scheme_rt::machine::{Cx, Machine};
 use scheme_rt::source::SourceFile;
 use scheme_rt::{interpreter, printer};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// Paths and texts.
-type Files = &'static [(&'static str, &'static str)];
+type Files<'a> = &'a [(&'a str, &'a str)];
 
-struct Memory(Files);
+struct Memory(Vec<(PathBuf, Vec<u8>)>);
 
 impl Loader for Memory {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let found = self.0.iter().find(|file| Path::new(file.0) == path);
-        found.map(|file| file.1.into()).ok_or(io::ErrorKind::NotFound.into())
+        let found = self.0.iter().find(|file| file.0 == path);
+        found.map(|file| file.1.clone()).ok_or(io::ErrorKind::NotFound.into())
     }
 }
 
 /// A context that has these files, with `lib` on its library path.
 fn machine(files: Files, adjust: impl FnOnce(&mut Options)) -> Machine {
     let mut machine = Machine::default();
+    let files = files.iter().map(|&(path, text)| (path.into(), text.into())).collect();
     let (loader, library_paths) = (Rc::new(Memory(files)), vec!["lib".into()]);
     let mut options = Options { loader, library_paths, ..Options::default() };
     adjust(&mut options);

@@ -1,6 +1,6 @@
 //! Reads `grammar.txt`, and derives programs from it.
 
-use super::program::{Expr, Piece};
+use super::program::{Expr, Piece, Variable};
 use fastrand::Rng;
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -43,6 +43,20 @@ pub fn generate(seed: u64, size: usize) -> Expr {
         .expr("program", size, false)
 }
 
+/// The same for a program of several units, which ends by comparing their objects.
+pub fn generate_units(seed: u64, size: usize) -> Expr {
+    let mut generator = Generator { rng: Rng::with_seed(seed), scope: Vec::new(), variables: 0 };
+    let count = generator.rng.usize(2..=3);
+    let share = (size / (count + 1)).max(1);
+    let mut units: Vec<_> = (0..count).map(|_| generator.expr("unit", share, false)).collect();
+    units.push(generator.last_unit(share + 1));
+    Expr {
+        kind: "units".into(),
+        first_variable: 0,
+        pieces: units.into_iter().map(Piece::Expr).collect(),
+    }
+}
+
 /// A constant of this kind, if there are any.
 pub fn constant(kind: &str) -> Option<&'static str> {
     RULES.iter().find(|rule| rule.kind == kind && rule.class == "leaf").map(|rule| &*rule.template)
@@ -74,6 +88,24 @@ impl Generator {
         }
     }
 
+    fn last_unit(&mut self, size: usize) -> Expr {
+        let (text, first_variable) = (|text: &str| Piece::Text(text.into()), self.variables);
+        let kind = self.rng.choice(DATA).unwrap_or_default();
+        let mut pieces =
+            vec![text("(define ("), Piece::Variable(Variable::Main), text(") (let ((result ")];
+        pieces.extend([Piece::Expr(self.expr(kind, size, false)), text(")) (list result")]);
+        for (opening, kind) in
+            [(" (list", "mut-"), (") (identities (list", "giver"), (") (list", "tester")]
+        {
+            pieces.push(text(opening));
+            for (number, _) in self.scope.iter().filter(|(_, own)| own.starts_with(kind)) {
+                pieces.extend([text(" "), Piece::Variable(Variable::Numbered(*number))]);
+            }
+        }
+        pieces.extend([text(")))))"), Piece::Export(Variable::Main, false)]);
+        Expr { kind: "last".into(), first_variable, pieces }
+    }
+
     /// Fails if the rule needs a variable of a kind that is not in scope.
     fn apply(&mut self, rule: &Rule, kind: &str, size: usize, is_pure: bool) -> Option<Expr> {
         let data = self.rng.choice(DATA)?;
@@ -92,6 +124,8 @@ impl Generator {
             self.variables += 1;
         }
 
+        let (exports, tokens): (Vec<_>, Vec<_>) =
+            tokens.into_iter().partition(|it| it.starts_with("{export"));
         let mut sizes = vec![0; tokens.iter().filter(|token| token.starts_with('{')).count()];
         for _ in 1..size {
             // The last hole is most often a body, with the most variables to play with.
@@ -104,11 +138,20 @@ impl Generator {
                 let size = sizes.next().expect("each hole has a size");
                 Piece::Expr(self.fill(hole.trim_end_matches('}'), &names, size, is_pure))
             }
-            None => {
-                names.get(token).map_or_else(|| Piece::Text(token.into()), |&v| Piece::Variable(v))
-            }
+            None => match names.get(token) {
+                Some(&number) => Piece::Variable(Variable::Numbered(number)),
+                None => Piece::Text(token.into()),
+            },
         });
-        Some(Expr { kind: kind.into(), first_variable, pieces: pieces.collect() })
+        let mut pieces: Vec<_> = pieces.collect();
+        for (number, kind) in
+            exports.iter().flat_map(|it| bindings(it.trim_end_matches('}'), &names))
+        {
+            let is_assigned = kind.starts_with("mut-") || kind == "swap";
+            pieces.push(Piece::Export(Variable::Numbered(number), is_assigned));
+            self.scope.push((number, kind));
+        }
+        Some(Expr { kind: kind.into(), first_variable, pieces })
     }
 
     fn fill(
@@ -118,16 +161,19 @@ impl Generator {
         size: usize,
         is_pure: bool,
     ) -> Expr {
-        let (kind, bindings) = hole.split_once(' ').unwrap_or((hole, ""));
-        let outer = self.scope.len();
-        for (name, kind) in bindings.split(' ').filter_map(|binding| binding.split_once('=')) {
-            self.scope.push((names[&*format!("${name}")], kind.into()));
-        }
+        let (kind, outer) = (hole.split(' ').next().unwrap_or(hole), self.scope.len());
+        self.scope.extend(bindings(hole, names));
         let is_pure = kind.ends_with('!') || (is_pure && !kind.ends_with('*'));
         let expr = self.expr(kind.trim_end_matches(['!', '*']), size, is_pure);
         self.scope.truncate(outer);
         expr
     }
+}
+
+/// The number and the kind of each variable that a hole names.
+fn bindings(hole: &str, names: &HashMap<&str, usize>) -> Vec<(usize, String)> {
+    let bindings = hole.split(' ').filter_map(|binding| binding.split_once('='));
+    bindings.map(|(name, kind)| (names[&*format!("${name}")], kind.into())).collect()
 }
 
 /// Splits a template into holes, variables and the text between them.

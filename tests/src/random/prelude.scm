@@ -24,6 +24,13 @@
 (define notes '())
 (define (note x) (set! notes (cons (snapshot x) notes)))
 
+;; For each giver, the first that gives the same object, and what each tester makes of it.
+(define (identities givers testers)
+  (let ((objects (map (lambda (give) (give)) givers)))
+    (map (lambda (object)
+           (cons (length (memq object objects)) (map (lambda (test) (test object)) testers)))
+         objects)))
+
 ;; The argument says how many programs to skip. Each of the rest writes one line.
 (define to-skip (string->number (cadr (command-line))))
 (define (try main)

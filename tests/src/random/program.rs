@@ -15,13 +15,33 @@ pub struct Expr {
 #[derive(Clone)]
 pub enum Piece {
     Text(String),
-    Variable(usize),
+    Variable(Variable),
     Expr(Expr),
+    /// A variable that later units see, and whether they may assign it. It has no text.
+    Export(Variable, bool),
 }
+
+#[derive(Clone, Copy)]
+pub enum Variable {
+    Numbered(usize),
+    Main,
+}
+
+impl Variable {
+    /// The slot keeps the names of the programs in a batch apart.
+    pub fn text(self, slot: usize) -> String {
+        match self {
+            Variable::Numbered(number) => format!("v{number}.{slot}"),
+            Variable::Main => format!("main{slot}"),
+        }
+    }
+}
+
+pub const PRELUDE: &str = include_str!("prelude.scm");
 
 /// One Scheme program that runs all of these, and writes a line for each.
 pub fn batch(programs: &[Expr]) -> String {
-    let mut text = String::from(include_str!("prelude.scm"));
+    let mut text = String::from(PRELUDE);
     for (slot, program) in programs.iter().enumerate() {
         let definitions = program.text(slot).replace("(main)", &format!("(main{slot})"));
         writeln!(text, "\n{definitions}\n(try main{slot})").unwrap();
@@ -30,11 +50,11 @@ pub fn batch(programs: &[Expr]) -> String {
 }
 
 impl Expr {
-    /// The slot keeps the names of the programs in a batch apart.
     pub fn text(&self, slot: usize) -> String {
         let text = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),
-            Piece::Variable(number) => format!("v{number}.{slot}"),
+            Piece::Variable(variable) => variable.text(slot),
+            Piece::Export(..) => String::new(),
             Piece::Expr(expr) => expr.text(slot),
         };
         self.pieces.iter().map(text).collect()
@@ -55,7 +75,7 @@ impl Expr {
         found
     }
 
-    fn children(&self) -> impl Iterator<Item = (usize, &Expr)> {
+    pub fn children(&self) -> impl Iterator<Item = (usize, &Expr)> {
         self.pieces.iter().enumerate().filter_map(|(index, piece)| match piece {
             Piece::Expr(expr) => Some((index, expr)),
             _ => None,
@@ -76,9 +96,9 @@ impl Expr {
 
     fn uses(&self, variables: &Range<usize>) -> bool {
         self.pieces.iter().any(|piece| match piece {
-            Piece::Text(_) => false,
-            Piece::Variable(number) => variables.contains(number),
+            Piece::Variable(Variable::Numbered(number)) => variables.contains(number),
             Piece::Expr(expr) => expr.uses(variables),
+            _ => false,
         })
     }
 }

@@ -59,7 +59,7 @@ fn from_git() {
 fn from_packages() {
     install_and_use(|checkout, install| {
         let mut package = cargo();
-        package.args("package --no-verify -p scheme-rt -p scheme-transpiler".split(' '));
+        package.args("package --no-verify --workspace --exclude scheme-tests".split(' '));
         package.args(["--target-dir", "target"]).current_dir(checkout).finish().output();
         let unpacked = checkout.join("unpacked");
         fs::create_dir(&unpacked).unwrap();
@@ -67,8 +67,12 @@ fn from_packages() {
             Command::new("tar").arg("xzf").arg(archive).current_dir(&unpacked).finish().output();
         }
         fs::remove_file(checkout.join("Cargo.toml")).unwrap();
-        let [runtime, transpiler] = <[_; 2]>::try_from(entries(&unpacked)).unwrap();
-        install.arg("--path").arg(transpiler);
-        install.arg("--config").arg(format!("patch.crates-io.scheme-rt.path={runtime:?}"));
+        for package in entries(&unpacked) {
+            let folder = package.file_name().unwrap().to_str().unwrap();
+            match folder.rsplit_once('-').unwrap().0 {
+                "scheme-transpiler" => install.arg("--path").arg(&package),
+                name => install.arg(format!("--config=patch.crates-io.{name}.path={package:?}")),
+            };
+        }
     });
 }

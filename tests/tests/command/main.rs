@@ -4,6 +4,7 @@ mod build;
 mod cache;
 mod diagnostics;
 mod installed;
+mod loading;
 mod run;
 mod sources;
 

@@ -77,10 +77,10 @@ impl Translation {
     }
 
     pub fn compile(mut self) -> Result<Output, Errors> {
-        compiler::compile(&mut self.machine, &self.program, &self.options)
+        compiler::compile(&mut self.machine, self.program, &self.options)
     }
 
     pub fn print(mut self, stage: Stage) -> Result<String, Errors> {
-        compiler::print_stage(&mut self.machine, &self.program, &self.options, stage)
+        compiler::print_stage(&mut self.machine, self.program, &self.options, stage)
     }
 }

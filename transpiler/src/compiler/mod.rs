@@ -5,12 +5,11 @@ mod cps;
 mod emit;
 mod passes;
 
-use convert::Sharing;
 use cps::Program;
 use proc_macro2::TokenStream;
-use scheme_rt::ast::{self, Expr, ExprKind};
+use scheme_rt::ast::{self, Package};
 use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander;
+use scheme_rt::expander::{self, Company};
 use scheme_rt::machine::Cx;
 
 /// Each round can expose more: a lambda that was inlined may call another.
@@ -25,7 +24,7 @@ pub enum Target {
     /// A crate root with `fn main`, which has its context to itself.
     #[default]
     Executable,
-    /// Items that define `pub static MODULE`, for a host to load into any context.
+    /// Items that define `pub static LINKED`, for a host to load into any context.
     Module,
 }
 
@@ -88,69 +87,72 @@ pub fn format(tokens: TokenStream) -> String {
     })
 }
 
+/// `imports` are expressions for the modules that hold the package's external libraries.
+pub fn compile_package(cx: &mut Cx, package: &Package, imports: &[TokenStream]) -> Output {
+    let program = run_until(cx, package, Stage::Rust);
+    Output(emit::emit(cx, &program, package, imports))
+}
+
 pub fn compile(
     cx: &mut Cx,
-    source: &ast::Program,
+    source: ast::Program,
     options: &Options,
 ) -> Result<Output, Vec<Diagnostic>> {
-    let sharing = sharing(source, options);
-    let program = run_until(cx, source, sharing, Stage::Rust)?;
-    let for_eval =
-        if sharing.uses_eval { Some(expander::sources_for_eval(cx, source)) } else { None };
-    Ok(Output(emit::emit(cx, &program, options.target, for_eval.as_deref())))
+    package(cx, source, options).map(|package| compile_package(cx, &package, &[]))
 }
 
 pub fn print_stage(
     cx: &mut Cx,
-    source: &ast::Program,
+    source: ast::Program,
     options: &Options,
     stage: Stage,
 ) -> Result<String, Vec<Diagnostic>> {
-    match stage {
-        Stage::Expanded => Ok(expander::print_program(cx, source)),
-        Stage::Rust => Ok(compile(cx, source, options)?.source()),
-        _ => run_until(cx, source, sharing(source, options), stage)
-            .map(|program| cps::print(cx, &program)),
-    }
+    Ok(match stage {
+        Stage::Expanded => expander::print_program(cx, &source),
+        Stage::Rust => compile(cx, source, options)?.source(),
+        _ => {
+            let package = package(cx, source, options)?;
+            let program = run_until(cx, &package, stage);
+            cps::print(cx, &program)
+        }
+    })
 }
 
-fn sharing(source: &ast::Program, options: &Options) -> Sharing {
-    let mut pending: Vec<&Expr> =
-        source.units.iter().flat_map(|unit| &unit.forms).chain(&source.forms).collect();
-    let mut uses_eval = false;
-    while let Some(expr) = pending.pop() {
-        uses_eval |= matches!(expr.kind, ExprKind::Primitive(primitive) if primitive.is_in("eval"));
-        expr.for_each_child(|child| pending.push(child));
-    }
-    Sharing { is_module: options.target == Target::Module, uses_eval }
-}
-
-fn run_until(
+/// A package of one program, and all that it imports.
+fn package(
     cx: &mut Cx,
-    source: &ast::Program,
-    sharing: Sharing,
-    stage: Stage,
-) -> Result<Program, Vec<Diagnostic>> {
-    let mut program = convert::convert(cx, source, sharing)?;
+    source: ast::Program,
+    options: &Options,
+) -> Result<Package, Vec<Diagnostic>> {
+    let company = match options.target {
+        Target::Executable => Company::Nobody,
+        Target::Module => Company::Modules(&|_| false),
+    };
+    let parts = expander::parts(cx, vec![source]);
+    expander::package(cx, parts, company)
+}
+
+fn run_until(cx: &mut Cx, package: &Package, stage: Stage) -> Program {
+    let mut program = convert::convert(cx, package);
     verify(&program, "conversion", false);
     if stage == Stage::Cps {
-        return Ok(program);
+        return program;
     }
     simplify(cx, &mut program);
     if stage == Stage::Simplified {
-        return Ok(program);
+        return program;
     }
     passes::convert_closures(&mut program);
     passes::pack_variables(&mut program);
     passes::split_large_functions(&mut program);
     verify(&program, "closure conversion", true);
     if stage == Stage::Closed {
-        return Ok(program);
+        return program;
     }
     passes::place_polls(&mut program);
     passes::make_resume_functions(&mut program);
     verify(&program, "making resume functions", true);
-    Ok(program)
+    program
 }
 
 fn simplify(cx: &mut Cx, program: &mut Program) {

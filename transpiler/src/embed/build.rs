@@ -1,7 +1,7 @@
 //! Compiling Scheme from a build script.
 
-use super::translator::{Translator, format_file, name_of_file};
-use super::unsafety::through_macro;
+use super::groups;
+use super::translator::{Translator, name_of_file};
 use super::{RuntimeName, out_dir, target};
 use crate::report;
 use scheme_rt::diagnostic::Diagnostic;
@@ -62,11 +62,8 @@ fn cannot(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> BuildError {
     move |error| BuildError(format!("error: cannot {verb} {}: {error}", path.display()))
 }
 
-/// A module's code, and the file that it came from.
-struct Compiled {
-    path: PathBuf,
-    code: String,
-}
+/// The file that each module came from, and the name and the text of each file to write.
+type Translation = (BTreeMap<String, PathBuf>, Vec<(String, String)>);
 
 impl Build {
     /// A build with no files.
@@ -147,7 +144,7 @@ impl Build {
         let out_dir = out_dir.ok_or_else(unset)?.join("scheme");
 
         let mut watched = self.files.iter().chain(&self.directories).cloned().collect();
-        let modules = self.translate(&mut watched);
+        let translation = self.translate(&mut watched);
         println!("cargo::rerun-if-env-changed=SCM2RS_PATH");
         for path in watched {
             // What follows a line break would be another instruction to cargo.
@@ -157,74 +154,74 @@ impl Build {
             );
         }
 
-        let modules = modules?;
-        let aliases = aliases(&modules);
-        let files = modules.into_iter().map(|(name, m)| (format!("{name}.rs"), m.code)).collect();
+        let (sources, files) = translation?;
         let inputs = format!("{:?}", (&self.files, &self.directories));
-        out_dir::write(&out_dir, inputs, files, aliases)
+        out_dir::write(&out_dir, inputs, files, aliases(&sources))
             .map_err(|problem| BuildError(format!("error: {problem}")))
     }
 
-    fn translate(
-        &self,
-        watched: &mut BTreeSet<PathBuf>,
-    ) -> Result<BTreeMap<String, Compiled>, BuildError> {
+    fn translate(&self, watched: &mut BTreeSet<PathBuf>) -> Result<Translation, BuildError> {
         let runtime = RuntimeName::find();
         watched.extend(runtime.manifests.iter().cloned());
         let mut found = Vec::new();
         self.directories.iter().try_for_each(|directory| find_sources(directory, &mut found))?;
         let named = self.files.iter().map(|path| (path, true));
 
-        let (mut modules, mut errors, mut seen) = (BTreeMap::new(), Vec::new(), BTreeSet::new());
+        let (library_paths, fold_case) = (self.library_paths.clone(), self.fold_case);
+        let features = target::of_build_script().unwrap_or(Features::NATIVE);
+        let mut translator =
+            Translator::new(Options { library_paths, fold_case, features, ..Options::default() });
+        let rendered =
+            |all: Vec<_>| all.into_iter().map(|it| report::render(&it, report::Style::Plain));
+
+        let (mut modules, mut sources, mut errors) = (Vec::new(), BTreeMap::new(), Vec::new());
+        let mut seen = BTreeSet::new();
         for (path, is_named) in named.chain(found.iter().map(|path| (path, false))) {
             if !seen.insert(fs::canonicalize(path).unwrap_or(path.clone())) {
                 continue;
             }
-            let (library_paths, fold_case) = (self.library_paths.clone(), self.fold_case);
-            let features = target::of_build_script().unwrap_or(Features::NATIVE);
-            let mut translator = Translator::new(Options {
-                library_paths,
-                fold_case,
-                features,
-                ..Options::default()
-            });
             let translated = translator.read(path).and_then(|file| {
                 // Anything else in a directory is a fragment that a library includes.
                 let is_wanted =
                     is_named || has_library_extension(path) || translator.is_library(&file);
                 if is_wanted { translator.modules(&file) } else { Ok(Vec::new()) }
             });
-            watched.extend(translator.files_read());
-            warn(&translator.warnings);
-            for module in translated.unwrap_or_else(|diagnostics| {
-                errors.extend(diagnostics.iter().map(|d| report::render(d, report::Style::Plain)));
-                Vec::new()
-            }) {
-                let compiled = Compiled {
-                    path: path.clone(),
-                    code: through_macro(&format_file(runtime.apply(module.items)), &runtime.name),
-                };
-                if let Some(other) = modules.insert(module.name.clone(), compiled) {
-                    let (first, second, name) = (other.path.display(), path.display(), module.name);
+            for module in translated.map_err(|all| errors.extend(rendered(all))).unwrap_or_default()
+            {
+                if let Some(other) = sources.insert(module.0.name.clone(), path.clone()) {
+                    let (first, second, name) = (other.display(), path.display(), &module.0.name);
                     errors
                         .push(format!("error: {first} and {second} both give the module `{name}`"));
                 }
+                modules.push(module);
             }
         }
+        let mut files = Vec::new();
+        for group in groups::groups(modules) {
+            match groups::files(&mut translator, group, &runtime) {
+                Ok(more) => files.extend(more),
+                Err(all) => errors.extend(rendered(all)),
+            }
+        }
+        watched.extend(translator.files_read());
+        warn(&translator.warnings);
         // A fault in one library is met again through each that imports it.
         let mut reported = BTreeSet::new();
         errors.retain(|error| reported.insert(error.clone()));
-        match (errors.is_empty(), modules.is_empty()) {
+        match (errors.is_empty(), sources.is_empty()) {
             (false, _) => Err(BuildError(errors.join("\n\n"))),
             (_, true) => Err(BuildError("error: there is nothing to compile".into())),
-            _ => Ok(modules),
+            _ => Ok((sources, files)),
         }
     }
 }
 
 fn warn(warnings: &[Diagnostic]) {
-    for line in report::render_all(warnings).lines() {
-        println!("cargo::warning={line}");
+    // A library's warning is met again through each file that imports it.
+    let mut seen = BTreeSet::new();
+    let texts = warnings.iter().map(|warning| report::render(warning, report::Style::Plain));
+    for text in texts.filter(|text| seen.insert(text.clone())) {
+        text.lines().for_each(|line| println!("cargo::warning={line}"));
     }
 }
 
@@ -233,12 +230,12 @@ fn has_library_extension(path: &Path) -> bool {
 }
 
 /// Lets a module also be included by the name of its file, where that is not ambiguous.
-fn aliases(modules: &BTreeMap<String, Compiled>) -> Vec<(String, String)> {
+fn aliases(sources: &BTreeMap<String, PathBuf>) -> Vec<(String, String)> {
     let mut by_file: BTreeMap<String, Vec<&str>> = BTreeMap::new();
-    for (name, module) in modules {
-        by_file.entry(name_of_file(&module.path)).or_default().push(name);
+    for (name, path) in sources {
+        by_file.entry(name_of_file(path)).or_default().push(name);
     }
-    by_file.retain(|alias, names| names.len() == 1 && !modules.contains_key(alias));
+    by_file.retain(|alias, names| names.len() == 1 && !sources.contains_key(alias));
     by_file
         .into_iter()
         .map(|(alias, names)| (format!("{alias}.rs"), format!("include!(\"{}.rs\");\n", names[0])))

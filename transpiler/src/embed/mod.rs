@@ -3,6 +3,7 @@
 mod build;
 mod crates;
 mod documentation;
+mod groups;
 mod ledger;
 mod names;
 mod out_dir;
@@ -16,4 +17,4 @@ mod wrappers;
 pub use build::{Build, BuildError};
 pub use crates::{CrateOptions, Runtime, generate_crate};
 pub use runtime_name::RuntimeName;
-pub use translator::{RustModule, Translator};
+pub use translator::{Exported, RustModule, Translator, compiled_module};

@@ -17,7 +17,7 @@ pub enum Shape<'a> {
 }
 
 pub struct Shapes<'a> {
-    globals: FxHashMap<&'a str, &'a Expr>,
+    globals: FxHashMap<&'a Global, &'a Expr>,
     locals: FxHashMap<&'a Local, Shape<'a>>,
     steps: usize,
 }
@@ -28,7 +28,7 @@ impl<'a> Shapes<'a> {
         let mut pending: Vec<&Expr> = program.units.iter().flat_map(|unit| &unit.forms).collect();
         while let Some(expr) = pending.pop() {
             match &expr.kind {
-                ExprKind::Define(global, value) => _ = globals.insert(&*global.key, &**value),
+                ExprKind::Define(global, value) => _ = globals.insert(global, &**value),
                 ExprKind::Lambda(_) => {}
                 _ => expr.for_each_child(|child| pending.push(child)),
             }
@@ -44,7 +44,7 @@ impl<'a> Shapes<'a> {
     }
 
     fn of_global(&mut self, global: &Global) -> Shape<'a> {
-        match self.globals.get(&*global.key).copied().map(|value| self.follow(value)) {
+        match self.globals.get(global).copied().map(|value| self.follow(value)) {
             None | Some(Shape::Unknown) => Shape::Unknown,
             Some(_) if global.assigned.get() => Shape::Procedure,
             Some(shape) => shape,

@@ -1,27 +1,28 @@
-//! Takes Scheme source to the items of a Rust module.
+//! Takes Scheme source to the items of Rust modules.
 
 use super::documentation::Documentation;
 use super::names::rust_name;
 use super::wrappers::{allowances, expr, wrappers};
-use crate::compiler::{self, Output, Target};
-use proc_macro2::TokenStream;
+use crate::compiler::{self, Target};
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use scheme_rt::ast::{ExprKind, Program};
+use scheme_rt::ast::{ExprKind, Program, SectionKind};
 use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::{self, LibraryInterface};
+use scheme_rt::expander::{self, Company, LibraryInterface, Part};
 use scheme_rt::machine::Machine;
 use scheme_rt::primitives;
 use scheme_rt::source::SourceFile;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-type Translated<T> = Result<T, Vec<Diagnostic>>;
+pub type Translated<T> = Result<T, Vec<Diagnostic>>;
 
 /// The Rust side of one library or program.
 pub struct RustModule {
     pub name: String,
     documentation: Documentation,
-    pub items: TokenStream,
+    functions: TokenStream,
 }
 
 impl RustModule {
@@ -29,21 +30,50 @@ impl RustModule {
     pub fn documentation(&self, is_inner: bool) -> TokenStream {
         self.documentation.attributes(is_inner)
     }
+
+    /// Its items. `code` defines `LINKED`, of whose parts this module's was number `entry`.
+    pub fn items(&self, code: &TokenStream, entry: usize) -> TokenStream {
+        let (functions, compiled) = (&self.functions, compiled_module(code, entry));
+        quote!(#functions #compiled)
+    }
 }
+
+/// The module `compiled`, through which functions call Scheme.
+pub fn compiled_module(code: &TokenStream, entry: usize) -> TokenStream {
+    let (allowances, entry) = (allowances(), Literal::usize_unsuffixed(entry));
+    quote! {
+        #allowances
+        #[allow(unused_imports)]
+        mod compiled {
+            use ::scheme_rt::compiled::{Module, link};
+            pub const ENTRY: usize = #entry;
+            #code
+        }
+    }
+}
+
+/// Compiled Scheme.
+pub struct Code {
+    /// They define `LINKED`.
+    pub items: TokenStream,
+    /// The keys of the libraries that it instantiates.
+    pub libraries: Vec<Rc<str>>,
+}
+
+/// The name under which other code is exported, by the key of each library that it instantiates.
+pub type Exported = BTreeMap<String, String>;
 
 /// Expands and compiles in a context of its own.
 pub struct Translator {
     machine: Machine,
     pub warnings: Vec<Diagnostic>,
-    /// Whether modules get their functions but no compiled code, which is enough for an editor.
-    pub is_outline: bool,
 }
 
 impl Translator {
     pub fn new(options: expander::Options) -> Translator {
         let mut machine = Machine::default();
         expander::configure(&mut machine, options);
-        Translator { machine, warnings: Vec::new(), is_outline: false }
+        Translator { machine, warnings: Vec::new() }
     }
 
     pub fn read(&mut self, path: &Path) -> Translated<Rc<SourceFile>> {
@@ -65,83 +95,94 @@ impl Translator {
         expander::is_library(&mut self.machine, file)
     }
 
-    /// A module `compiled`, whose one procedure takes `parameters` and has the file as its body.
+    /// A part whose one procedure takes `parameters` and has the file as its body.
     pub fn procedure(
         &mut self,
         file: &Rc<SourceFile>,
         parameters: &[&str],
-    ) -> Translated<TokenStream> {
+    ) -> Translated<Vec<Part>> {
         let mut program = expander::expand_procedure(&mut self.machine, file, parameters)?;
         let vector = primitives::find("vector").expect("it is a primitive");
         let procedure = program.forms.pop().into_iter().collect();
         let call = ExprKind::Call(Box::new(expr(ExprKind::Primitive(vector))), procedure);
         program.forms.push(expr(call));
-        self.compiled_module(&program)
+        Ok(self.parts(vec![program]))
     }
 
     /// A module for each library in the file, or else one that runs it as a program.
-    pub fn modules(&mut self, file: &Rc<SourceFile>) -> Translated<Vec<RustModule>> {
-        if !self.is_library(file) {
-            return Ok(vec![self.program_module(file)?]);
-        }
-        let libraries = expander::expand_libraries(&mut self.machine, file)?;
-        libraries.into_iter().map(|library| self.library_module(library)).collect()
+    pub fn modules(&mut self, file: &Rc<SourceFile>) -> Translated<Vec<(RustModule, Part)>> {
+        let expanded: Translated<(Vec<_>, _)> = if self.is_library(file) {
+            let libraries = expander::expand_libraries(&mut self.machine, file);
+            libraries.map(|libraries| libraries.into_iter().map(library_module).unzip())
+        } else {
+            let program = expander::expand_program(&mut self.machine, file);
+            program.map(|program| (vec![program_module(file)], vec![program]))
+        };
+        // Even a failure ends the file, whose libraries the next must not find by name.
+        let (modules, programs) = expanded.inspect_err(|_| drop(self.parts(Vec::new())))?;
+        Ok(modules.into_iter().zip(self.parts(programs)).collect())
+    }
+
+    fn parts(&mut self, programs: Vec<Program>) -> Vec<Part> {
+        self.warnings.extend(expander::take_warnings(&mut self.machine));
+        expander::parts(&mut self.machine, programs)
     }
 
     /// The source of a `main.rs` that runs the file.
     pub fn executable(&mut self, file: &Rc<SourceFile>) -> Translated<String> {
         let program = expander::expand_program(&mut self.machine, file)?;
-        Ok(self.compile(&program, Target::Executable)?.source())
-    }
-
-    fn library_module(&mut self, mut library: LibraryInterface) -> Translated<RustModule> {
-        let functions = wrappers(&mut library);
-        let compiled = self.compiled_module(&library.program)?;
-        let mut documentation = Documentation::above(&library.span)
-            .and(&format!("The Scheme library `({})`.", library.name.join(" ")));
-        if !library.macros.is_empty() {
-            let names = library.macros.join("`, `");
-            documentation =
-                documentation.and(&format!("Only Scheme can use its syntax: `{names}`."));
-        }
-        let name = rust_name(&library.name.join("-"));
-        Ok(RustModule { name, documentation, items: quote!(#functions #compiled) })
-    }
-
-    fn program_module(&mut self, file: &Rc<SourceFile>) -> Translated<RustModule> {
-        let program = expander::expand_program(&mut self.machine, file)?;
-        let (compiled, allowances) = (self.compiled_module(&program)?, allowances());
-        let items = quote! {
-            /// Runs the program, once in each context, and converts the value of its last form.
-            #allowances
-            pub fn run<R: ::scheme_rt::FromValues>(
-                cx: &mut ::scheme_rt::Context,
-            ) -> ::scheme_rt::Result<R> {
-                ::scheme_rt::generated::run(cx, &compiled::MODULE)
-            }
-            #compiled
-        };
-        let documentation = Documentation::default().and("A Scheme program.");
-        Ok(RustModule { name: name_of_file(Path::new(&*file.name)), documentation, items })
-    }
-
-    fn compiled_module(&mut self, program: &Program) -> Translated<TokenStream> {
-        let items = if self.is_outline {
-            quote! {
-                pub static MODULE: ::std::sync::LazyLock<::scheme_rt::compiled::Module> =
-                    ::std::sync::LazyLock::new(|| ::core::unreachable!());
-            }
-        } else {
-            self.compile(program, Target::Module)?.tokens()
-        };
-        let allowances = allowances();
-        Ok(quote!(#allowances mod compiled { #items }))
-    }
-
-    fn compile(&mut self, program: &Program, target: Target) -> Translated<Output> {
         self.warnings.extend(expander::take_warnings(&mut self.machine));
-        compiler::compile(&mut self.machine, program, &compiler::Options { target })
+        let options = compiler::Options { target: Target::Executable };
+        Ok(compiler::compile(&mut self.machine, program, &options)?.source())
     }
+
+    /// Compiles the parts together, without the libraries that are `exported` already.
+    pub fn compile(&mut self, parts: Vec<Part>, exported: &Exported) -> Translated<Code> {
+        let company = Company::Modules(&|key| exported.contains_key(key));
+        let package = expander::package(&mut self.machine, parts, company)?;
+        let keys =
+            |kind| package.sections.iter().filter(move |it| it.kind == kind).map(|it| &it.key);
+        let mut names: Vec<_> = keys(SectionKind::External).map(|key| &exported[&**key]).collect();
+        names.sort();
+        names.dedup();
+        let import = |name| {
+            quote!({
+                use rt::Module;
+                rt::link::import!(#name);
+                LINKED
+            })
+        };
+        let imports: Vec<_> = names.into_iter().map(import).collect();
+        let items = compiler::compile_package(&mut self.machine, &package, &imports).tokens();
+        Ok(Code { items, libraries: keys(SectionKind::Library).cloned().collect() })
+    }
+}
+
+fn library_module(mut library: LibraryInterface) -> (RustModule, Program) {
+    let functions = wrappers(&mut library);
+    let mut documentation = Documentation::above(&library.span)
+        .and(&format!("The Scheme library `({})`.", library.name.join(" ")));
+    if !library.macros.is_empty() {
+        let names = library.macros.join("`, `");
+        documentation = documentation.and(&format!("Only Scheme can use its syntax: `{names}`."));
+    }
+    let name = rust_name(&library.name.join("-"));
+    (RustModule { name, documentation, functions }, library.program)
+}
+
+fn program_module(file: &SourceFile) -> RustModule {
+    let allowances = allowances();
+    let functions = quote! {
+        /// Runs the program, once in each context, and converts the value of its last form.
+        #allowances
+        pub fn run<R: ::scheme_rt::FromValues>(
+            cx: &mut ::scheme_rt::Context,
+        ) -> ::scheme_rt::Result<R> {
+            ::scheme_rt::generated::run(cx, (compiled::LINKED, compiled::ENTRY))
+        }
+    };
+    let documentation = Documentation::default().and("A Scheme program.");
+    RustModule { name: name_of_file(Path::new(&*file.name)), documentation, functions }
 }
 
 /// The Rust name for a file, which leaves out all its extensions.

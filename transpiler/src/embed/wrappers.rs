@@ -68,7 +68,7 @@ pub fn wrappers(library: &mut LibraryInterface) -> TokenStream {
 
     let callee = |(value, signature): (Expr, &Option<Signature>)| match (&value.kind, signature) {
         (_, None) => lambda(None, value),
-        (ExprKind::Global(global), _) if global.assigned.get() => forwarder(value),
+        (ExprKind::Global(global), _) if global.may_change() => forwarder(value),
         _ => value,
     };
     let callees = values.into_iter().zip(&signatures).map(callee).collect();
@@ -135,7 +135,7 @@ fn function(
             #(#singles: impl ::scheme_rt::IntoScheme,)*
             #(#rest: impl ::scheme_rt::IntoValues,)*
         ) -> ::scheme_rt::Result<R> {
-            ::scheme_rt::generated::call(cx, &compiled::MODULE, #index, #arguments)
+            ::scheme_rt::generated::call(cx, (compiled::LINKED, compiled::ENTRY), #index, #arguments)
         }
     }
 }

@@ -82,12 +82,19 @@ impl Expander<'_> {
     fn is_met(&mut self, requirement: &Syntax) -> Expansion<bool> {
         if let Some(name) = requirement.text() {
             self.cx.extension::<FeatureUse>().tested.borrow_mut().insert(name.into());
-            return Ok(self.options.features.has(name));
+            let has = self.options.features.has(name);
+            self.now.inputs.push(format!("{name} {has}").into());
+            return Ok(has);
         }
         let items = requirement.items().unwrap_or_default();
         self.nested(requirement, |this| match (requirement.head_text(), items.get(1..)) {
             (Some("not"), Some([inner])) => Ok(!this.is_met(inner)?),
-            (Some("library"), Some([name])) => this.can_import(name),
+            (Some("library"), Some([reference])) => {
+                let name = this.library_name(reference)?.0;
+                let has = this.can_import(&name, reference)?;
+                this.now.inputs.push(format!("{} {has}", name.text).into());
+                Ok(has)
+            }
             (Some(operator @ ("and" | "or")), Some(operands)) => {
                 let decisive = operator == "or";
                 for operand in operands {

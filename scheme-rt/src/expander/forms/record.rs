@@ -85,13 +85,7 @@ fn fresh_uid(ex: &Expander, usage: &Use, name: &Syntax) -> Syntax {
     let top = usage.scope.top();
     match top.is(TopKind::System) {
         true => symbol(&format!("{} {}", top.key, text(name))),
-        false => symbol(&format!(
-            "{} {} {}-{}",
-            top.key,
-            text(name),
-            ex.now.here.start,
-            ex.hygiene.fresh()
-        )),
+        false => symbol(&format!("{} {}", text(name), ex.hygiene.unique_name())),
     }
 }
 
@@ -250,7 +244,7 @@ fn record_type_named(ex: &mut Expander, usage: &Use, name: &Syntax) -> Expansion
     let spelling = &ex.identifier(name)?.name;
     match ex.meaning(name, usage.scope)? {
         Some(Binding::Record(record)) => Ok(Parent {
-            descriptor: name.clone(),
+            descriptor: ex.identifier_for(spelling, &record.descriptor),
             constructor_descriptor: record
                 .constructor_descriptor
                 .as_ref()

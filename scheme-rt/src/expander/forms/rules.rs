@@ -6,7 +6,7 @@ use crate::expander::binding::{Rule, Transformer};
 use crate::expander::report::Expansion;
 use crate::expander::scope::Scope;
 use crate::expander::state::Expander;
-use crate::expander::syntax::{Identifier, Key, Kind, Pattern, Role, Syntax, Template};
+use crate::expander::syntax::{Identifier, Key, Pattern, Role, Syntax, Template};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -96,20 +96,8 @@ impl Expander<'_> {
     ) -> Expansion<Template> {
         let template = Template::compile(&source.closed_over(scope), classify);
         let template = template.map_err(|misuse| self.misuse(misuse))?;
-        let mut waiting = vec![source];
-        while let Some(part) = waiting.pop() {
-            self.spend(1, source)?;
-            match part.kind() {
-                Kind::Pair(head, rest) => {
-                    let target = rest.pair().and_then(|(target, _)| target.identifier());
-                    let target = target.filter(|_| head.text() == Some("set!"));
-                    self.now.assigned_by_macros.extend(target.map(Identifier::key));
-                    waiting.extend([rest, head]);
-                }
-                Kind::Vector(items) => waiting.push(items),
-                _ => {}
-            }
-        }
+        self.spend(template.size(), source)?;
+        self.now.leaks.syntax.push((source.clone(), scope.clone()));
         Ok(template)
     }
 }

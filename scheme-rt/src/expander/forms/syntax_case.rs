@@ -75,6 +75,7 @@ fn expand_clause(
 pub fn syntax(ex: &mut Expander, usage: &Use) -> Expansion<Expr> {
     let [source] = ex.operands(usage)?;
     let (mut variables, mut numbers) = (Vec::new(), FxHashMap::default());
+    ex.now.leaks.is_procedural = true;
     let template = ex.template(source, usage.scope, &mut |identifier| match identifier
         .resolve(usage.scope)
         .binding

@@ -8,19 +8,7 @@ use crate::value::Word;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// Roughly what a wrapped object keeps alive, so that making many brings on a collection.
-const WRAPPED_BYTES: usize = 160;
-
 impl Syntax {
-    /// The Scheme value that stands for this syntax.
-    pub fn wrap(&self, cx: &mut Cx) -> Word {
-        if self.is_null() { Word::NULL } else { cx.native(self.clone(), WRAPPED_BYTES, &[]).word() }
-    }
-
-    pub fn unwrap<'a>(value: Word) -> Option<&'a Syntax> {
-        value.as_native::<Syntax>().map(|native| native.get())
-    }
-
     pub fn of_constant(cx: &mut Cx, value: Word, span: Span) -> Syntax {
         Syntax::new(Kind::Constant(Constant::new(cx, value)), span)
     }
@@ -71,8 +59,8 @@ impl<'a> Importer<'a> {
             renamer.cost += 2;
         }
         if let Some(syntax) = Syntax::unwrap(value) {
-            let renamed = self.renamer.as_mut().map(|renamer| renamer.rename(syntax));
-            return (renamed.unwrap_or_else(|| syntax.clone()), false);
+            let renamed = self.renamer.as_mut().map(|renamer| renamer.rename(&syntax));
+            return (renamed.unwrap_or(syntax), false);
         }
         let kind = if let Some(symbol) = value.as_symbol() {
             let name = Name::of_symbol(self.cx, symbol);

@@ -1,10 +1,10 @@
 //! Identifiers: a name, and the history of the templates that introduced it.
 
-use super::Syntax;
+use super::{Kept, Syntax, UseSite};
 use crate::ast::descend;
 use crate::expander::binding::Binding;
 use crate::expander::scope::Scope;
-use crate::expander::top::Top;
+use crate::expander::top::{Top, TopKind};
 use crate::heap::Root;
 use crate::machine::Cx;
 use crate::source::Span;
@@ -84,6 +84,10 @@ impl Key {
         Key { name, marks: 0 }
     }
 
+    pub fn named(name: impl Into<Rc<str>>) -> Key {
+        Key::plain(Name::new(name))
+    }
+
     pub fn digest(&self) -> u64 {
         self.name.0.hash ^ self.marks.wrapping_mul(0x9E37_79B9_7F4A_7C15)
     }
@@ -119,11 +123,12 @@ pub struct Context {
     pub scope: Scope,
     pub parent: Option<Rc<Context>>,
     pub origin: Option<Rc<Origin>>,
+    pub kept: Option<Kept>,
 }
 
 impl Context {
     pub fn root(marks: u64, scope: Scope) -> Rc<Context> {
-        Rc::new(Context { marks, scope, parent: None, origin: None })
+        Rc::new(Context { marks, scope, parent: None, origin: None, kept: None })
     }
 
     fn parent_marks(&self) -> u64 {
@@ -196,17 +201,27 @@ impl Identifier {
     }
 
     pub fn resolve<'a>(&'a self, mut scope: &'a Scope) -> Resolution<'a> {
-        let (mut key, mut context) = (self.key(), self.context.as_ref());
-        loop {
-            let binding = scope.lookup(&key);
-            match context {
-                Some(link) if binding.is_none() => {
-                    (key.marks, scope) = (link.parent_marks(), &link.scope);
-                    context = link.parent.as_ref();
+        let (mut key, mut context, mut where_it_stands) = (self.key(), self.context.as_ref(), None);
+        let found = loop {
+            let here = Resolution { binding: scope.lookup(&key), top: scope.top(), key };
+            let Some(link) = context else { break here };
+            key = Key { name: here.key.name.clone(), marks: link.parent_marks() };
+            match &link.kept {
+                Some(kept) if !kept.is_rebound(scope, &key) => {
+                    _ = where_it_stands.get_or_insert(here)
                 }
-                _ => return Resolution { binding, top: scope.top(), key },
+                _ if here.binding.is_some() => break here,
+                _ => {}
             }
-        }
+            (scope, context) = (&link.scope, link.parent.as_ref());
+        };
+        // A kept identifier that meant nothing where it was written may mean something here.
+        where_it_stands
+            .filter(|other| match &found.binding {
+                Some(binding) => binding.is_out_of_scope() && other.binding.is_some(),
+                None => other.binding.is_some() || !found.top.is(TopKind::Script),
+            })
+            .unwrap_or(found)
     }
 
     /// Whether this is the standard keyword `name`, or is unbound and so spelled.
@@ -223,28 +238,31 @@ impl Identifier {
         match (&mine.binding, &theirs.binding) {
             (Some(mine), Some(theirs)) => mine.is(theirs),
             (None, None) => self.name == other.name,
-            // A compiled program knows the bindings of only the names that its constants hold.
-            (None, _) => mine.top.is_partial() && self.name == other.name,
-            (_, None) => theirs.top.is_partial() && self.name == other.name,
+            _ => false,
         }
     }
 }
 
 /// The part of the expander's state that the syntax primitives share.
 pub struct Hygiene {
-    serial: Cell<u64>,
-    /// The scope of the macro use whose transformer is running.
-    pub use_scope: RefCell<Scope>,
+    pub(super) serial: Rc<Cell<u64>>,
+    /// The macro use whose transformer is running.
+    pub current_use: RefCell<Option<Rc<UseSite>>>,
     pub nowhere: Scope,
+    pub interaction: RefCell<Option<Scope>>,
     /// Whether `datum->syntax` must keep untrusted code out of the standard libraries' scopes.
     pub is_restricted: Cell<bool>,
+    /// What [unique names](Hygiene::unique_name) start with, and how many have.
+    pub names: RefCell<(Rc<str>, u64)>,
+    /// How many images have had marks thawed.
+    pub images: Cell<u64>,
 }
 
 impl Default for Hygiene {
     fn default() -> Hygiene {
         let nowhere = Scope::of(Top::empty());
-        let (serial, is_restricted) = Default::default();
-        Hygiene { serial, use_scope: RefCell::new(nowhere.clone()), nowhere, is_restricted }
+        let (serial, current_use, interaction, is_restricted, names, images) = Default::default();
+        Hygiene { serial, current_use, nowhere, interaction, is_restricted, names, images }
     }
 }
 
@@ -253,6 +271,17 @@ impl Hygiene {
     pub fn fresh(&self) -> u64 {
         self.serial.set(self.serial.get() + 1);
         self.serial.get()
+    }
+
+    /// Text for a name that no other has. It is the same at each expansion of one library.
+    pub fn unique_name(&self) -> String {
+        let (prefix, count) = &mut *self.names.borrow_mut();
+        *count += 1;
+        format!("{prefix}{count}")
+    }
+
+    pub fn use_scope(&self) -> Scope {
+        self.current_use.borrow().as_ref().map_or(&self.nowhere, |site| &site.scope).clone()
     }
 
     /// An identifier that differs from every other.
@@ -270,7 +299,7 @@ impl Syntax {
             let parent = &identifier.context;
             let context = contexts.entry(parent.as_ref().map(Rc::as_ptr)).or_insert_with(|| {
                 let (marks, scope) = (identifier.marks() | PENDING, scope.clone());
-                Rc::new(Context { marks, scope, parent: parent.clone(), origin: None })
+                Rc::new(Context { marks, scope, parent: parent.clone(), origin: None, kept: None })
             });
             Identifier { name: identifier.name.clone(), context: Some(context.clone()) }
         })
@@ -310,6 +339,7 @@ impl Renamer {
             scope: pending.scope.clone(),
             parent: pending.parent.clone(),
             origin: self.origin.clone(),
+            kept: None,
         });
         self.cost += 16 * std::iter::successors(Some(pending), |c| c.parent.as_ref()).count();
         self.contexts.push((pending.clone(), context.clone()));

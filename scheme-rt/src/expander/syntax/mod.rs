@@ -7,11 +7,11 @@
 mod convert;
 mod identifier;
 mod pattern;
-pub mod portable;
 mod read;
 mod template;
 mod term;
 mod tree;
+mod wrapped;
 
 pub use identifier::{Context, Hygiene, Identifier, Key, Name, Origin, Renamer, Resolution};
 pub use pattern::Pattern;
@@ -19,3 +19,4 @@ pub use read::{read_all, read_at, reader_diagnostic};
 pub use template::Template;
 pub use term::{FillError, Misuse, Output, Role, Term, Terms};
 pub use tree::{Kind, Syntax};
+pub use wrapped::{Kept, UseSite, Wrapped};

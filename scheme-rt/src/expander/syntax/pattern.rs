@@ -13,7 +13,7 @@ pub struct Pattern {
     /// Each variable, with the number of ellipses that it is under.
     pub variables: Vec<(Syntax, usize)>,
     /// With the role that each question about an identifier got, enough to compile it again.
-    pub(super) source: (Syntax, Vec<Role>),
+    pub source: (Syntax, Vec<Role>),
 }
 
 pub(super) enum Shape {

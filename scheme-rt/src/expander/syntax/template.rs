@@ -14,7 +14,7 @@ pub struct Template {
     /// The number of the value that each slot starts with. The others follow an ellipsis's items.
     slots: Vec<Option<usize>>,
     /// With the role that each question about an identifier got, enough to compile it again.
-    pub(super) source: (Syntax, Vec<Role>),
+    pub source: (Syntax, Vec<Role>),
 }
 
 enum Part {
@@ -166,6 +166,11 @@ impl Template {
         let whole = compiler.compile(source, false)?;
         compiler.or_constant(whole, source);
         Ok(compiler.template)
+    }
+
+    /// Roughly the work that compiling it took.
+    pub fn size(&self) -> usize {
+        self.source.1.len()
     }
 
     /// The output, if it does not depend on any pattern variable.

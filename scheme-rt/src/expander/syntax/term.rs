@@ -58,7 +58,7 @@ pub enum Term {
 
 impl Term {
     pub fn of(value: Word) -> Term {
-        Syntax::unwrap(value).map_or(Term::Heap(value), |syntax| Term::Syntax(syntax.clone()))
+        Syntax::unwrap(value).map_or(Term::Heap(value), Term::Syntax)
     }
 
     pub fn word(&self, cx: &mut Cx) -> Word {

@@ -103,20 +103,24 @@ impl Syntax {
     }
 
     /// Records the heap object that a new node stands for.
-    pub(super) fn with_original(mut self, original: Option<Root>) -> Syntax {
+    pub fn with_original(mut self, original: Option<Root>) -> Syntax {
         if let Some(node) = Rc::get_mut(&mut self.0) {
             node.original = original;
         }
         self
     }
 
-    pub(super) fn original(&self) -> Option<&Root> {
+    pub fn original(&self) -> Option<&Root> {
         self.0.original.as_ref()
+    }
+
+    pub fn address(&self) -> *const () {
+        Rc::as_ptr(&self.0).cast()
     }
 
     /// A key for a table of nodes, if a walk can come to this one twice.
     pub(super) fn shared_address(&self) -> Option<*const ()> {
-        (Rc::strong_count(&self.0) > 1).then(|| Rc::as_ptr(&self.0).cast())
+        (Rc::strong_count(&self.0) > 1).then(|| self.address())
     }
 
     pub(super) fn known_match(&self) -> &Cell<u64> {

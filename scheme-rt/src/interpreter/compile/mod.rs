@@ -9,12 +9,13 @@ mod variables;
 
 use super::code::Code;
 use super::instruction::{Instruction, Ip, Op, Register};
-use crate::ast::{Expr, Local, Program, Unit};
+use crate::ast::{Expr, Local, Unit, UnitKind};
 use crate::machine::Cx;
-use crate::primitives::{Primitive, control};
+use crate::primitives::{Primitive, linking};
 use crate::value::{Native, Word};
 use assembler::{Assembler, Label};
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 use survey::Survey;
 
 /// Whether a call that ends a program is a tail call, or keeps a frame for backtraces to show.
@@ -71,7 +72,13 @@ struct Compiler<'a> {
 }
 
 /// The code object for a program, and the clause of no arguments that runs it.
-pub fn compile(cx: &mut Cx, program: &Program, last_form: LastForm) -> (Native<Code>, Ip) {
+/// `source` is kept for [`closure_parts`](super::closure_parts).
+pub fn compile(
+    cx: &mut Cx,
+    (units, forms): (&[Rc<Unit>], &[Expr]),
+    last_form: LastForm,
+    source: Option<Rc<Unit>>,
+) -> (Native<Code>, Ip) {
     let code = Code {
         instructions: Vec::new(),
         notes: Vec::new(),
@@ -79,20 +86,17 @@ pub fn compile(cx: &mut Cx, program: &Program, last_form: LastForm) -> (Native<C
         primitives: Vec::new(),
         widest: 0,
         stack: cx.extension(),
+        source,
     };
     let (survey, constants, primitive_indices, routine) = Default::default();
     let mut compiler = Compiler { cx, survey, code, constants, primitive_indices, routine };
     compiler.routine.out.begin_clause(0, false);
-    for unit in &program.units {
-        if !compiler.cx.is_instantiated(&unit.key) {
-            compiler.unit(unit);
-        }
-    }
+    units.iter().for_each(|unit| compiler.unit(unit));
     match last_form {
-        LastForm::InTail => compiler.forms(&program.forms, Target::Tail),
+        LastForm::InTail => compiler.forms(forms, Target::Tail),
         LastForm::InBacktraces => {
             let result = compiler.routine.out.reserve(1);
-            compiler.forms(&program.forms, Target::Value(result));
+            compiler.forms(forms, Target::Value(result));
             compiler.deliver(result, Target::Tail);
         }
     }
@@ -107,12 +111,15 @@ pub fn compile(cx: &mut Cx, program: &Program, last_form: LastForm) -> (Native<C
 impl Compiler<'_> {
     /// Code that runs earlier may instantiate the unit through `eval`, so this tests again.
     fn unit(&mut self, unit: &Unit) {
-        let key = self.cx.string(&unit.key).word();
+        if unit.kind == UnitKind::Unguarded {
+            return self.forms(&unit.forms, Target::Effect);
+        }
+        let key = self.cx.symbol(&unit.key).word();
         let done = self.routine.out.label();
-        let answer = self.ask(&control::table::is_instantiated, key);
-        self.jump_if(answer, true, done);
+        let answer = self.ask(&linking::table::begin_unit, key);
+        self.jump_if(answer, false, done);
         self.forms(&unit.forms, Target::Effect);
-        self.ask(&control::table::mark_instantiated, key);
+        self.ask(&linking::table::end_unit, key);
         self.routine.out.bind(done);
     }
 

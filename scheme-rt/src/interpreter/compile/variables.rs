@@ -87,7 +87,7 @@ impl Compiler<'_> {
 
     /// Emits an instruction whose wide operand is the cell of `global`.
     pub(super) fn on_cell(&mut self, op: Op, a: u32, small: u16, global: &Global, span: &Span) {
-        let cell = self.cx.cell(&global.key).as_ptr().expose_provenance();
+        let cell = self.cx.cell(&global.key()).as_ptr().expose_provenance();
         let instruction = Instruction { small, ..Instruction::with_wide(op, a, cell as u64) };
         self.routine.out.emit_about(instruction, span, Some(&global.name));
     }

@@ -2,12 +2,9 @@
 
 use super::{blame, has_type};
 use crate::data::record::{Description, Field, RecordType, is_instance};
-use crate::heap::Root;
 use crate::machine::{Cx, Fault, Outcome};
 use crate::primitives::{Argument, List, Rest, primitives};
 use crate::value::{Record, Symbol, Vector, Word};
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
 
 primitives! {
     "%record" => record, Reads;
@@ -128,10 +125,6 @@ fn record_fields(
     Ok(if later.is_null() { fields.word } else { super::lists::collect(cx, fields.items(), later) })
 }
 
-/// The nongenerative types of a context, by uid.
-#[derive(Default)]
-struct Nongenerative(RefCell<FxHashMap<Symbol, Root>>);
-
 fn make_record_type(
     cx: &mut Cx,
     name: Symbol,
@@ -152,19 +145,9 @@ fn make_record_type(
     let fields = &specifiers.items().iter().map(parse).collect::<Outcome<Vec<_>>>()?;
     let (sealed, opaque) = (sealed.is_true(), opaque.is_true());
     let description = Description { name, parent, uid, sealed, opaque, fields };
-    let Some(uid) = uid else { return Ok(RecordType::new(cx, description).word()) };
-
-    let types = cx.extension::<Nongenerative>();
-    let mut types = types.0.borrow_mut();
-    let root = types.entry(uid).or_insert_with(|| {
-        let record_type = RecordType::new(cx, description);
-        cx.root(record_type.word())
-    });
-    if RecordType::check(root.get())?.matches(description) {
-        Ok(root.get())
-    } else {
-        Err(Fault::assertion("a different record type has this uid", &[uid.word()]))
-    }
+    let uid = uid.map_or(Word::FALSE, Symbol::word);
+    let record_type = RecordType::find_or_make(cx, description).map(RecordType::word);
+    record_type.ok_or_else(|| Fault::assertion("a different record type has this uid", &[uid]))
 }
 
 /// Reads `(mutable name)` or `(immutable name)`.

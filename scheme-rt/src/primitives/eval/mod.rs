@@ -3,5 +3,7 @@
 
 pub mod environments;
 pub mod evaluate;
+pub mod scripts;
 
-pub static TABLES: &[&[&super::Primitive]] = &[environments::PRIMITIVES, evaluate::PRIMITIVES];
+pub static TABLES: &[&[&super::Primitive]] =
+    &[environments::PRIMITIVES, evaluate::PRIMITIVES, scripts::PRIMITIVES];

@@ -22,14 +22,14 @@ primitives! {
 pub struct VariableTransformer;
 
 /// A syntax object that is an identifier, with its place.
-struct Named(&'static Identifier, &'static Span);
+struct Named(Identifier, Span);
 
 impl Argument for Named {
     const EXPECTED: &'static str = "an identifier";
 
     fn from_word(word: Word) -> Option<Named> {
         let syntax = Syntax::unwrap(word)?;
-        Some(Named(syntax.identifier()?, syntax.span()))
+        Some(Named(syntax.identifier()?.clone(), syntax.span().clone()))
     }
 }
 
@@ -42,7 +42,7 @@ fn are_bound_alike(_: &mut Cx, first: Named, second: Named) -> bool {
 }
 
 fn are_free_alike(cx: &mut Cx, first: Named, second: Named) -> bool {
-    first.0.means_the_same(second.0, &cx.extension::<Hygiene>().use_scope.borrow())
+    first.0.means_the_same(&second.0, &cx.extension::<Hygiene>().use_scope())
 }
 
 fn datum_to_syntax(cx: &mut Cx, Named(model, span): Named, datum: Word) -> Outcome<Word> {
@@ -52,7 +52,7 @@ fn datum_to_syntax(cx: &mut Cx, Named(model, span): Named, datum: Word) -> Outco
     {
         return Err(Fault::assertion("this identifier belongs to a standard library", &[]));
     }
-    Ok(Syntax::from_datum(cx, datum, model.context.as_ref(), span).wrap(cx))
+    Ok(Syntax::from_datum(cx, datum, model.context.as_ref(), &span).wrap(cx))
 }
 
 fn syntax_to_datum(cx: &mut Cx, syntax: Word) -> Word {
@@ -65,7 +65,7 @@ fn generate_temporaries(cx: &mut Cx, list: Word) -> Outcome<Word> {
     };
     let hygiene = cx.extension::<Hygiene>();
     let temporary = |_| {
-        let identifier = hygiene.temporary(format!("temporary-{}", hygiene.fresh()));
+        let identifier = hygiene.temporary(format!("temporary-{}", hygiene.unique_name()));
         Syntax::new(Kind::Identifier(identifier), Span::default()).wrap(cx)
     };
     let temporaries: Vec<_> = (0..count).map(temporary).collect();

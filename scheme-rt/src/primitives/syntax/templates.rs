@@ -1,18 +1,19 @@
 //! What `syntax-case` and `syntax` expand into.
 
-use crate::expander::syntax::{Hygiene, Output, Pattern, Template, Term, Terms, portable};
+use crate::expander::image::thaw_syntax_object;
+use crate::expander::syntax::{Hygiene, Output, Pattern, Template, Term, Terms};
+use crate::image::Image;
 use crate::machine::{Cx, Fault, Outcome};
+use crate::primitives::linking::thaw_into;
 use crate::primitives::{Rest, primitives};
-use crate::value::{Native, Word};
+use crate::value::{Native, Vector, Word};
 
 primitives! {
     "%syntax-match" => match_pattern, Reads;
     "%syntax-mismatch" => mismatch, Raises;
     "%syntax-fill" => fill, Reads;
     "%syntax-fill-output" => fill_output, Reads;
-    "%revive-syntax" => revive_syntax, Reads;
-    "%revive-pattern" => revive_pattern, Reads;
-    "%revive-template" => revive_template, Reads;
+    "%thaw-syntax!" => thaw_syntax, Writes;
 }
 
 /// Roughly the memory for one item of a template's output.
@@ -30,7 +31,7 @@ fn terms<'a>(cx: &'a mut Cx, output: Output<'a>) -> Terms<'a> {
 /// The vector of what the pattern's variables matched, or `#f`.
 fn match_pattern(cx: &mut Cx, pattern: Word, input: Word) -> Outcome<Option<Word>> {
     let pattern = compiled::<Pattern>(pattern, "a pattern")?;
-    let scope = cx.extension::<Hygiene>().use_scope.borrow().clone();
+    let scope = cx.extension::<Hygiene>().use_scope();
     let matched = pattern.bind(&mut terms(cx, Output::Heap), Term::of(input), &scope);
     Ok(matched.map(|matched| {
         let values: Vec<_> = matched.iter().map(|term| term.word(cx)).collect();
@@ -61,23 +62,6 @@ fn fill_output(cx: &mut Cx, template: Word, values: Rest) -> Outcome<Word> {
     filled(terms(cx, Output::Syntax(None)), template, &values)
 }
 
-fn revived<T: 'static>(
-    cx: &mut Cx,
-    data: Word,
-    decode: fn(&mut Cx, Word) -> Option<T>,
-) -> Outcome<Word> {
-    let value = decode(cx, data).ok_or_else(|| Fault::wrong_type("encoded syntax", data))?;
-    Ok(cx.native(value, 0, &[]).word())
-}
-
-fn revive_syntax(cx: &mut Cx, data: Word) -> Outcome<Word> {
-    revived(cx, data, portable::decode)
-}
-
-fn revive_pattern(cx: &mut Cx, data: Word) -> Outcome<Word> {
-    revived(cx, data, Pattern::decode)
-}
-
-fn revive_template(cx: &mut Cx, data: Word) -> Outcome<Word> {
-    revived(cx, data, Template::decode)
+fn thaw_syntax(cx: &mut Cx, pool: Vector, index: usize, image: Image, node: usize) -> Word {
+    thaw_into(cx, pool, index, image, node, thaw_syntax_object)
 }

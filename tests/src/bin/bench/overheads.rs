@@ -21,11 +21,11 @@ const TEN_LINES: &str = r#"(import (rnrs))
 pub fn of_programs() -> Result<String, String> {
     let directory = tempfile::tempdir().expect("a temporary directory");
     let (hello, executable) = (root().join("examples/hello.scm"), directory.path().join("hello"));
-    build_afresh(&hello, &executable)?;
+    build_afresh(&hello, &executable, "3")?;
     let bytes = executable.metadata().expect("it has been built").len();
     let ten_lines = directory.path().join("primes.scm");
     fs::write(&ten_lines, TEN_LINES).expect("a writable directory");
-    let build = build_afresh(&ten_lines, &directory.path().join("primes"))?;
+    let build = build_afresh(&ten_lines, &directory.path().join("primes"), "3")?;
 
     let mut table = Table::new(["Overhead", "Measured"]);
     let mut add = |name, figure| table.add(name, [figure]);

@@ -61,7 +61,7 @@ impl System {
     pub fn build(self, program: &Program, output: &Path) -> Result<Duration, String> {
         let start = Instant::now();
         let finished = match self {
-            System::Scm2rs => return build_afresh(&program.path, output),
+            System::Scm2rs => return build_afresh(&program.path, output, "3"),
             System::Interpreter | System::Petite => return Ok(Duration::ZERO),
             System::Chez => {
                 let compile =

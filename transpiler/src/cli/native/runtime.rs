@@ -5,6 +5,7 @@ use super::flags;
 use super::toolchain::{self, Failed, Toolchain};
 use crate::arguments::Reporting;
 use crate::messages::{Errors, failure};
+use std::env::consts::DLL_SUFFIX;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -35,7 +36,12 @@ pub fn libraries(
             })
         })?;
         let built = scratch.join("target").join(toolchain.host());
-        gather(&built, product).map_err(|error| cache.unwritable(&error))?;
+        let is_library = |name: &str| name.ends_with(".rlib") && !name.starts_with("libscheme_rt-");
+        gather(&built, product, &is_library).map_err(|error| cache.unwritable(&error))?;
+        // rustc loads the macros that the runtime exports, which are built for the host.
+        let is_macro = |name: &str| name.contains("scheme_rt_link-") && name.ends_with(DLL_SUFFIX);
+        let built = scratch.join("target/release");
+        gather(&built, product, &is_macro).map_err(|error| cache.unwritable(&error))?;
         reporting.progress("    Finished the Scheme runtime");
         Ok(())
     })
@@ -91,13 +97,13 @@ fn build(
 }
 
 /// Moves out the libraries, wherever this version of cargo puts them.
-fn gather(directory: &Path, product: &Path) -> io::Result<()> {
+fn gather(directory: &Path, product: &Path, is_wanted: &dyn Fn(&str) -> bool) -> io::Result<()> {
     for entry in fs::read_dir(directory)? {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().into_owned();
         if entry.file_type()?.is_dir() {
-            gather(&entry.path(), product)?;
-        } else if name.ends_with(".rlib") && !name.starts_with("libscheme_rt-") {
+            gather(&entry.path(), product, is_wanted)?;
+        } else if is_wanted(&name) {
             fs::rename(entry.path(), product.join(name))?;
         }
     }

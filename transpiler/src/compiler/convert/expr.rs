@@ -2,15 +2,15 @@
 //! continuation is made (Danvy and Filinski, "Representing Control").
 
 use super::Converter;
+use super::sharing::Expected;
 use crate::compiler::cps::{
-    Arity, Atom, Call, Cause, Cont, ENTRY, Exit, FunId, Function, Inline, Label, Op, Statement, Var,
+    Arity, Atom, Call, Cause, Cont, ENTRY, Exit, FunId, Function, Inline, Label, Op, Role,
+    Statement, Var,
 };
 use scheme_rt::ast::{self, Constant, Expr, ExprKind, Formals, Lambda, Local};
-use scheme_rt::compiled::unportable_part;
-use scheme_rt::diagnostic::Diagnostic;
+use scheme_rt::primitives;
 use scheme_rt::source::Span;
 use scheme_rt::value::Word;
-use scheme_rt::{expander, primitives, printer};
 use std::mem;
 
 /// A call with more computed operands than this gathers them in a list. Otherwise each of its
@@ -84,7 +84,7 @@ impl Converter<'_> {
     /// An expression with no tail position inside it.
     fn simple(&mut self, expr: &Expr) -> Atom {
         match &expr.kind {
-            ExprKind::Constant(constant) => self.constant(constant.get(), &expr.span),
+            ExprKind::Constant(constant) => self.constant(constant),
             ExprKind::Primitive(primitive) => Atom::Primitive(primitive),
             ExprKind::Local(local) => self.read(local),
             ExprKind::CheckedLocal(local) => {
@@ -112,6 +112,11 @@ impl Converter<'_> {
                 }
                 let id = self.global(global);
                 self.emit(Op::SetGlobal(id), vec![value]);
+                if let Some(&Expected::Procedure(form, twin)) = self.expected.get(global)
+                    && std::ptr::eq(form, expr)
+                {
+                    self.emit(Op::SetGlobal(twin), vec![value]);
+                }
                 Atom::UNSPECIFIED
             }
             ExprKind::Lambda(lambda) => {
@@ -125,7 +130,7 @@ impl Converter<'_> {
 
     /// Whether `expr` is the top-level form itself, and so is in the scope of no local variable.
     fn is_whole_form(&self, expr: &Expr) -> bool {
-        std::ptr::eq(expr, self.forms[self.form])
+        std::ptr::eq(expr, self.layout.forms[self.form].expr)
     }
 
     fn deliver(&mut self, value: Atom, context: Context) -> Atom {
@@ -198,17 +203,49 @@ impl Converter<'_> {
                 let value = self.value(operand);
                 reversed = self.emit(Inline::Cons, vec![value, reversed]);
             }
-            let list = self.call_primitive(reverse, reversed);
+            let list = self.call_unplaced(Atom::Primitive(reverse), vec![reversed]);
             let callee = self.value(operator);
             return self.call_atoms(Atom::Primitive(apply), vec![callee, list], span, context);
         }
         let args = operands.iter().map(|operand| self.value(operand)).collect();
+        if let ExprKind::Global(global) = &operator.kind
+            && let Some(&expected) = self.expected.get(global)
+            && self.function.role != Role::TopLevel
+        {
+            return self.guarded_call((global, expected), args, span, context);
+        }
         let callee = match &operator.kind {
             // The interpreter's one instruction for this has the position of the call.
             ExprKind::Global(global) => self.read_global(global, span),
             _ => self.value(operator),
         };
         self.call_atoms(callee, args, span, context)
+    }
+
+    /// Calls what a variable is expected to hold directly, if it does.
+    fn guarded_call(
+        &mut self,
+        (global, expected): (&ast::Global, Expected),
+        args: Vec<Atom>,
+        span: &Span,
+        context: Context,
+    ) -> Atom {
+        let id = self.global(global);
+        let actual = self.emit(Op::GetGlobal(id), Vec::new());
+        let likely = match expected {
+            Expected::Procedure(_, twin) => self.emit(Op::GetGlobal(twin), Vec::new()),
+            Expected::Alias(value) => self.value(value),
+        };
+        let is_same = self.emit(Inline::IsExpected, vec![actual, likely]);
+        self.joining(context, |this, context| {
+            let labels = [this.label(), this.label()];
+            this.finish(Exit::Branch(is_same, labels));
+            this.current = labels[0];
+            this.call_atoms(likely, args.clone(), span, context);
+            this.current = labels[1];
+            let callee = this.read_global(global, span);
+            this.call_atoms(callee, args, span, context);
+        })
     }
 
     fn compare_with_each(
@@ -265,7 +302,11 @@ impl Converter<'_> {
     }
 
     /// The clauses of a `case-lambda` become functions of their own, which `name_clause` names.
-    fn procedure(&mut self, lambda: &Lambda, name_clause: fn(&mut Self, FunId) -> Atom) -> FunId {
+    pub(super) fn procedure(
+        &mut self,
+        lambda: &Lambda,
+        name_clause: fn(&mut Self, FunId) -> Atom,
+    ) -> FunId {
         if let [clause] = &lambda.clauses[..] {
             return self.clause(lambda, clause);
         }
@@ -340,24 +381,17 @@ impl Converter<'_> {
         self.guard(Inline::IsBound, vec![value], Cause::Unbound, name, span);
     }
 
-    fn symbol(&mut self, name: &str) -> Atom {
+    pub(super) fn symbol(&mut self, name: &str) -> Atom {
         Atom::Immediate(self.cx.symbols.intern(name).word())
     }
 
-    pub(super) fn constant(&mut self, value: Word, span: &Span) -> Atom {
-        let Some(part) = unportable_part(value) else {
-            if !value.is_pointer() {
-                return Atom::Immediate(value);
-            }
-            return Atom::Constant(self.program.constants.push(Constant::new(self.cx, value)));
+    fn constant(&mut self, constant: &Constant) -> Atom {
+        let (Constant::Object(root), true) = (constant, constant.get().is_pointer()) else {
+            return Atom::Immediate(constant.get());
         };
-        if let Some(maker) = expander::portable_constant(self.cx, value) {
-            return self.value(&maker);
-        }
-        let message =
-            format!("{} cannot be a constant in compiled code", printer::brief(self.cx, part));
-        self.errors.push(Diagnostic::error(span.clone(), message));
-        Atom::UNSPECIFIED
+        let id = self.program.constants.push(constant.clone());
+        self.program.pooled.extend(self.literals.get(&root.as_ptr()).map(|&place| (id, place)));
+        Atom::Constant(id)
     }
 
     fn guard(&mut self, test: Inline, args: Vec<Atom>, cause: Cause, detail: Atom, span: &Span) {

@@ -3,8 +3,10 @@
 //! Forms are numbered in the order in which they run. The body of a procedure that a form defines
 //! cannot run before the first form that reaches its name.
 
+use super::layout::Layout;
 use rustc_hash::FxHashMap;
-use scheme_rt::ast::{Expr, ExprKind, Global, descend};
+use scheme_rt::ast::{Expr, ExprKind, Global, Package, SectionKind, descend};
+use std::ops::Range;
 
 const NEVER: usize = usize::MAX;
 
@@ -21,12 +23,12 @@ pub struct Timing {
     first_run: Vec<usize>,
     /// Definitions that a later one replaces before anything can look.
     overwritten: Vec<bool>,
+    /// For each form, those that run only if it has, or will.
+    scopes: Vec<Range<usize>>,
 }
 
 fn visit_globals<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a ExprKind, &'a Global)) {
-    if let ExprKind::Global(global) | ExprKind::SetGlobal(global, _) | ExprKind::Define(global, _) =
-        &expr.kind
-    {
+    if let Some(global) = expr.global() {
         visit(&expr.kind, global);
     }
     descend(|| expr.for_each_child(|child| visit_globals(child, visit)));
@@ -36,10 +38,22 @@ fn defined_value(form: &Expr) -> Option<&ExprKind> {
     if let ExprKind::Define(_, value) = &form.kind { Some(&value.kind) } else { None }
 }
 
+/// The first form during which code that is not in the package can use what `form` defines.
+fn visible_from(package: &Package, layout: &Layout, form: usize, global: &Global) -> Option<usize> {
+    let section = layout.forms[form].section;
+    let last_section = match package.sections[section].kind {
+        SectionKind::Entry => return global.is_visible.get().then_some(form + 1),
+        SectionKind::System => {
+            package.sections.partition_point(|it| it.kind == SectionKind::System) - 1
+        }
+        SectionKind::Library | SectionKind::External => section,
+    };
+    Some(layout.sections[last_section].1.end)
+}
+
 impl Timing {
-    /// `visible_from` gives, for each form, the first form during which code that is not in
-    /// `forms` can use what it defines.
-    pub fn of(forms: &[&Expr], visible_from: impl Fn(usize) -> Option<usize>) -> Timing {
+    pub fn of(package: &Package, layout: &Layout, is_open: bool) -> Timing {
+        let forms: Vec<&Expr> = layout.forms.iter().map(|form| form.expr).collect();
         let mut globals: FxHashMap<Global, Uses> = FxHashMap::default();
         let mut references: Vec<Vec<&Global>> = vec![Vec::new(); forms.len()];
         let mut outside_references: Vec<Vec<&Global>> = vec![Vec::new(); forms.len()];
@@ -50,9 +64,8 @@ impl Timing {
                     return references[index].push(global);
                 }
                 uses.definitions.push(index);
-                if let Some(outside) =
-                    visible_from(index).and_then(|i| outside_references.get_mut(i))
-                {
+                let visible = visible_from(package, layout, index, global).filter(|_| is_open);
+                if let Some(outside) = visible.and_then(|form| outside_references.get_mut(form)) {
                     outside.push(global);
                 }
             });
@@ -79,8 +92,10 @@ impl Timing {
             }
         }
 
-        let mut timing = Timing { globals, first_run, overwritten: vec![false; forms.len()] };
-        timing.drop_overwritten(forms);
+        let scopes = layout.forms.iter().map(|form| form.scope.clone()).collect();
+        let overwritten = vec![false; forms.len()];
+        let mut timing = Timing { globals, first_run, overwritten, scopes };
+        timing.drop_overwritten(&forms);
         timing
     }
 
@@ -96,6 +111,7 @@ impl Timing {
         for uses in self.globals.values_mut() {
             while let [first, second, ..] = uses.definitions[..]
                 && is_inert[first]
+                && self.scopes[second].contains(&first)
                 && uses.first_use.is_none_or(|first_use| first_use > second)
             {
                 self.overwritten[first] = true;
@@ -110,8 +126,9 @@ impl Timing {
 
     /// Whether `global` has a value whenever code in `form` runs.
     pub fn is_defined(&self, global: &Global, form: usize) -> bool {
-        let first = self.globals.get(global).and_then(|uses| uses.definitions.first());
-        first.is_some_and(|&definition| definition < self.first_run[form])
+        let definitions = self.globals.get(global).into_iter().flat_map(|uses| &uses.definitions);
+        let mut earlier = definitions.take_while(|&&definition| definition < self.first_run[form]);
+        earlier.any(|&definition| self.scopes[definition].contains(&form))
     }
 
     pub fn is_defined_once(&self, global: &Global) -> bool {

@@ -1,187 +1,199 @@
-//! Converts the core language to CPS. This file lays out the top level; `expr.rs` does the rest.
+//! Converts the core language to CPS. This file makes the functions of the top level.
+//!
+//! A closed program is one such function. Where anything else shares the context, each library has
+//! a function that `eval` and other modules can call, and so has each entry.
 
 mod expr;
 mod globals;
+mod layout;
+mod sharing;
 
 use super::cps::{
-    self, Atom, Call, Cont, ENTRY, Exit, Function, GlobalId, Label, MAIN, Program, Role, Site,
+    self, Atom, Call, Cont, ENTRY, Exit, FunId, Function, GlobalId, Label, Program, Role, Site,
     SiteId,
 };
 use globals::Timing;
+use layout::{Layout, Step};
 use rustc_hash::FxHashMap;
-use scheme_rt::ast::{self, Expr, ExprKind, Local};
-use scheme_rt::diagnostic::Diagnostic;
+use scheme_rt::ast::{self, Local, Package, SectionKind, is_stateless};
 use scheme_rt::machine::Cx;
-use scheme_rt::primitives::{Primitive, control};
+use scheme_rt::primitives::Primitive;
+use scheme_rt::primitives::linking::table::{begin_unit, end_unit, instantiate};
 use scheme_rt::source::Span;
-
-/// Who else runs in the program's context.
-#[derive(Clone, Copy)]
-pub struct Sharing {
-    /// A host and other modules do.
-    pub is_module: bool,
-    pub uses_eval: bool,
-}
+use scheme_rt::value::Word;
+use sharing::Expected;
 
 struct Converter<'a> {
     cx: &'a mut Cx,
+    package: &'a Package,
+    layout: &'a Layout<'a>,
     program: Program,
     timing: Timing,
-    errors: Vec<Diagnostic>,
     globals: FxHashMap<ast::Global, GlobalId>,
+    expected: FxHashMap<ast::Global, Expected<'a>>,
+    /// The pool and the index of each literal that has one, by the address of its root.
+    literals: FxHashMap<*mut Word, (usize, usize)>,
     locals: FxHashMap<Local, Atom>,
     sites: FxHashMap<Site, SiteId>,
-    forms: &'a [&'a Expr],
     /// The top-level form, the function and the continuation being built.
     form: usize,
     function: Function,
     current: Label,
 }
 
-/// A unit's forms, or the program's own, by their numbers.
-struct Section<'a> {
-    unit: Option<&'a ast::Unit>,
-    forms: std::ops::Range<usize>,
-    is_shared: bool,
-}
-
-fn flatten<'a>(forms: &'a [Expr], flat: &mut Vec<&'a Expr>) {
-    for form in forms {
-        match &form.kind {
-            ExprKind::Sequence(steps) => ast::descend(|| flatten(steps, flat)),
-            _ => flat.push(form),
-        }
-    }
-}
-
-fn defines_procedure(form: &Expr) -> bool {
-    matches!(&form.kind, ExprKind::Define(_, value) if matches!(value.kind, ExprKind::Lambda(_)))
-}
-
-pub fn convert(
-    cx: &mut Cx,
-    source: &ast::Program,
-    sharing: Sharing,
-) -> Result<Program, Vec<Diagnostic>> {
-    let mut forms = Vec::new();
-    let mut sections = Vec::new();
-    for unit in source.units.iter().map(|unit| Some(&**unit)).chain([None]) {
-        let start = forms.len();
-        flatten(unit.map_or(&source.forms, |unit| &unit.forms), &mut forms);
-        // A standard procedure has no state, so each module can keep a copy to itself.
-        let is_shared = match unit {
-            Some(unit) if unit.is_standard && unit.forms.iter().all(defines_procedure) => {
-                sharing.uses_eval
-            }
-            Some(_) => sharing.uses_eval || sharing.is_module,
-            None => sharing.uses_eval && !sharing.is_module,
-        };
-        sections.push(Section { unit, forms: start..forms.len(), is_shared });
-    }
-    let visible_from = |form: usize| {
-        let section = &sections[sections.partition_point(|section| section.forms.end <= form)];
-        section.is_shared.then_some(if section.unit.is_some() {
-            section.forms.end
-        } else {
-            form + 1
-        })
-    };
-
+pub fn convert(cx: &mut Cx, package: &Package) -> Program {
+    let (layout, is_open) = (&Layout::of(package), package.is_module || package.uses_eval);
     let mut converter = Converter {
         cx,
-        program: Program { is_open: sharing.is_module || sharing.uses_eval, ..Program::default() },
-        timing: Timing::of(&forms, visible_from),
-        errors: Vec::new(),
+        package,
+        layout,
+        program: Program { is_open, ..Program::default() },
+        timing: Timing::of(package, layout, is_open),
         globals: FxHashMap::default(),
+        expected: FxHashMap::default(),
+        literals: FxHashMap::default(),
         locals: FxHashMap::default(),
         sites: FxHashMap::default(),
-        forms: &forms,
         form: 0,
-        function: Function { role: Role::TopLevel, ..Function::default() },
+        function: Function::default(),
         current: ENTRY,
     };
-    converter.program.functions.push(Function::default());
-    converter.function.conts.push(Cont::default());
     converter.site(&Span::default());
-    for section in &sections {
-        for form in &forms[section.forms.clone()] {
-            converter.declare(form, section);
-        }
+    converter.gather_pools();
+    layout.forms.iter().enumerate().for_each(|(number, form)| converter.declare(form.expr, number));
+    if is_open {
+        converter.open_sections();
+    } else {
+        let id = converter.program.functions.push(Function::default());
+        converter.top_level(id, |this| layout.sections.iter().for_each(|it| this.steps(&it.0)));
+        converter.program.entries.push(id);
     }
-    for section in &sections {
-        converter.section(section);
-    }
-    let Converter { mut program, function, errors, .. } = converter;
-    program.functions[MAIN] = function;
-    if errors.is_empty() { Ok(program) } else { Err(errors) }
+    converter.program
 }
 
 impl Converter<'_> {
-    /// Makes a global for each variable that `form` defines.
-    fn declare(&mut self, form: &Expr, section: &Section) {
-        if let ExprKind::Define(global, _) = &form.kind
-            && !self.globals.contains_key(global)
-        {
-            // `eval` can assign the variables of a script, which it sees by their keys.
-            let is_exposed = section.is_shared && section.unit.is_none();
-            let id = self.program.globals.push(cps::Global {
-                name: global.name.clone(),
-                cell: section.is_shared.then(|| global.key.clone()),
-                is_fixed: !is_exposed
-                    && !global.assigned.get()
-                    && self.timing.is_defined_once(global),
-                value: None,
-            });
-            self.globals.insert(global.clone(), id);
-        }
-        if !matches!(form.kind, ExprKind::Lambda(_)) {
-            ast::descend(|| form.for_each_child(|child| self.declare(child, section)));
+    fn gather_pools(&mut self) {
+        for section in &self.package.sections {
+            let Some(pool) = &section.pool else { continue };
+            let number = self.program.pools.len();
+            let places = pool.literals.iter().enumerate();
+            self.literals.extend(places.map(|(index, root)| (root.as_ptr(), (number, index))));
+            self.program
+                .pools
+                .push(cps::Pool { key: section.key.clone(), vector: pool.vector.clone() });
         }
     }
 
-    /// A variable that no form defines may get its value from `eval`.
-    fn global(&mut self, global: &ast::Global) -> GlobalId {
-        *self.globals.entry(global.clone()).or_insert_with(|| {
-            let cell = self.program.is_open.then(|| global.key.clone());
-            let name = global.name.clone();
-            self.program.globals.push(cps::Global { name, cell, is_fixed: false, value: None })
-        })
-    }
-
-    fn section(&mut self, section: &Section) {
-        let guard = section.unit.filter(|_| section.is_shared).map(|unit| {
-            let key = self.cx.string(&unit.key).word();
-            let key = self.constant(key, &Span::default());
-            let has_run = self.call_primitive(&control::table::is_instantiated, key);
-            let (done, body) = (self.label(), self.label());
-            self.finish(Exit::Branch(has_run, [done, body]));
-            self.current = body;
-            (key, done)
+    fn open_sections(&mut self) {
+        let sections = &self.package.sections;
+        // These come first, so that what they define is known when the procedures are folded.
+        let prelude = self.program.functions.push(Function::default());
+        let has_function = |kind| matches!(kind, SectionKind::Library | SectionKind::Entry);
+        let ids: Vec<Option<FunId>> = (sections.iter())
+            .map(|it| {
+                has_function(it.kind).then(|| self.program.functions.push(Function::default()))
+            })
+            .collect();
+        self.top_level(prelude, |this| {
+            let system = sections.iter().take_while(|it| it.kind == SectionKind::System);
+            for (section, (steps, _)) in system.zip(&this.layout.sections) {
+                match is_stateless(&section.forms) {
+                    true => this.steps(steps),
+                    false => this.once(&section.key, |this| this.steps(steps)),
+                }
+            }
         });
-        for index in section.forms.clone() {
-            self.form = index;
-            if !self.timing.is_overwritten(index) {
-                // Not even the last form is a tail call, so that every backtrace ends in one.
-                let value = self.value(self.forms[index]);
-                self.finish(Exit::Return(value));
+        for ((section, (steps, forms)), &id) in sections.iter().zip(&self.layout.sections).zip(&ids)
+        {
+            let body = |this: &mut Self| {
+                this.call_unplaced(Atom::Function(prelude), Vec::new());
+                for &import in &section.imports {
+                    match ids[import] {
+                        Some(id) => this.call_unplaced(Atom::Function(id), Vec::new()),
+                        None => this.call_with_key(&instantiate, &sections[import].key),
+                    };
+                }
+                this.steps(steps);
+            };
+            match (section.kind, id) {
+                (SectionKind::Library, Some(id)) => {
+                    self.top_level(id, |this| this.once(&section.key, body));
+                    self.program.units.push((section.key.clone(), id));
+                }
+                (_, Some(id)) => {
+                    self.top_level(id, body);
+                    self.program.entries.push(id);
+                }
+                (SectionKind::External, _) => forms.clone().for_each(|form| {
+                    self.form = form;
+                    self.external_form(self.layout.forms[form].expr);
+                }),
+                _ => {}
             }
         }
-        if let Some((key, done)) = guard {
-            self.call_primitive(&control::table::mark_instantiated, key);
-            self.finish(Exit::Jump(done, Vec::new()));
-            self.current = done;
+    }
+
+    fn top_level(&mut self, id: FunId, build: impl FnOnce(&mut Self)) {
+        self.function = Function { role: Role::TopLevel, ..Function::default() };
+        self.current = self.label();
+        build(self);
+        self.program.functions[id] = std::mem::take(&mut self.function);
+    }
+
+    /// Makes code run only if the unit with this key has not.
+    fn once(&mut self, key: &str, build: impl FnOnce(&mut Self)) {
+        let (is_new, labels) = (self.call_with_key(&begin_unit, key), [self.label(), self.label()]);
+        self.finish(Exit::Branch(is_new, labels));
+        self.current = labels[0];
+        build(self);
+        self.call_with_key(&end_unit, key);
+        self.finish(Exit::Jump(labels[1], Vec::new()));
+        self.current = labels[1];
+    }
+
+    /// Leaves a return of the last value, for whatever follows to replace.
+    fn steps(&mut self, steps: &[Step]) {
+        for step in steps {
+            let value = match step {
+                &Step::Form(form) if self.timing.is_overwritten(form) => continue,
+                // Not even the last form is a tail call, so that every backtrace ends in one.
+                &Step::Form(form) => self.form_value(form),
+                Step::Choice(test, arms) => ast::descend(|| self.choice(*test, arms)),
+            };
+            self.finish(Exit::Return(value));
         }
     }
 
-    fn call_primitive(&mut self, primitive: &'static Primitive, argument: Atom) -> Atom {
+    fn form_value(&mut self, form: usize) -> Atom {
+        self.form = form;
+        self.value(self.layout.forms[form].expr)
+    }
+
+    fn choice(&mut self, test: usize, arms: &[Vec<Step>; 2]) -> Atom {
+        let (test, labels) = (self.form_value(test), [self.label(), self.label()]);
+        let (join, result) = self.label_with_parameter();
+        self.finish(Exit::Branch(test, labels));
+        for (label, arm) in labels.into_iter().zip(arms) {
+            self.current = label;
+            self.steps(arm);
+            if let Exit::Return(value) = self.function.conts[self.current].exit {
+                self.finish(Exit::Jump(join, vec![value]));
+            }
+        }
+        self.current = join;
+        result
+    }
+
+    fn call_with_key(&mut self, primitive: &'static Primitive, key: &str) -> Atom {
+        let key = self.symbol(key);
+        self.call_unplaced(Atom::Primitive(primitive), vec![key])
+    }
+
+    /// A call that stands nowhere in the source.
+    fn call_unplaced(&mut self, callee: Atom, args: Vec<Atom>) -> Atom {
         let site = self.site(&Span::default());
         let (next, result) = self.label_with_parameter();
-        self.finish(Exit::Call(Call::new(
-            Atom::Primitive(primitive),
-            vec![argument],
-            Some(next),
-            site,
-        )));
+        self.finish(Exit::Call(Call::new(callee, args, Some(next), site)));
         self.current = next;
         result
     }

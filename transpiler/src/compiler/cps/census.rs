@@ -12,6 +12,8 @@ pub struct Census {
     pub uses: Table<Var, u32>,
     /// The function that a variable names, if a [`Op::Lambda`] defines it.
     pub function_of: Table<Var, Option<FunId>>,
+    /// The function that a shared variable's value is, or is a copy of.
+    pub behaves_as: Table<Var, Option<FunId>>,
     /// The function in which each [`Op::Lambda`] stands.
     pub parent: Table<FunId, Option<FunId>>,
     /// The known calls to each function.
@@ -26,6 +28,7 @@ impl Census {
         let mut census = Census {
             uses: program.vars.parallel(0),
             function_of: program.vars.parallel(None),
+            behaves_as: program.vars.parallel(None),
             parent: program.functions.parallel(None),
             calls: program.functions.parallel(Vec::new()),
             escapes: program.functions.parallel(false),
@@ -48,7 +51,12 @@ impl Census {
                             lambdas.push((statement.var, id));
                         }
                         Op::Closure(id) => mentions[id] += 1,
-                        Op::GetGlobal(global) => census.is_read[global] = true,
+                        Op::GetGlobal(global) => {
+                            census.is_read[global] = true;
+                            let procedure = program.globals[global].procedure;
+                            census.behaves_as[statement.var] = procedure;
+                            procedure.into_iter().for_each(|id| mentions[id] += 1);
+                        }
                         _ => {}
                     }
                 }
@@ -59,6 +67,7 @@ impl Census {
                 }
             }
         }
+        program.roots().for_each(|id| mentions[id] += 1);
         for (var, id) in lambdas {
             mentions[id] += census.uses[var] as usize;
         }

@@ -23,7 +23,9 @@ pub use table::{Id, Table};
 pub use types::Type;
 pub use verify::verify;
 
+use rustc_hash::FxHashMap;
 use scheme_rt::ast::Constant;
+use scheme_rt::heap::Root;
 use scheme_rt::primitives::{Primitive, control};
 use scheme_rt::source::Position;
 use scheme_rt::value::Word;
@@ -366,15 +368,32 @@ pub struct Variable {
     pub rep: Rep,
 }
 
-#[derive(Debug)]
+#[derive(Default, Debug)]
 pub struct Global {
     pub name: Rc<str>,
     /// The key of the context's cell, if other modules or `eval` may share the variable.
     pub cell: Option<Rc<str>>,
+    /// Whether the cell need have a value only if this code reads it, and keeps any that it has.
+    pub is_offered: bool,
     /// Whether one definition is its only assignment.
     pub is_fixed: bool,
     /// Its value, once that is known to be a constant.
     pub value: Option<Atom>,
+    /// A function that does what its value does, though that may be another module's copy.
+    pub procedure: Option<FunId>,
+}
+
+impl Global {
+    /// A private variable of which nothing is known.
+    pub fn named(name: &Rc<str>) -> Global {
+        Global { name: name.clone(), ..Global::default() }
+    }
+}
+
+/// The literals of a library, which another copy of its code may supply.
+pub struct Pool {
+    pub key: Rc<str>,
+    pub vector: Root,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -391,13 +410,17 @@ pub struct Program {
     pub vars: Table<Var, Variable>,
     pub globals: Table<GlobalId, Global>,
     pub constants: Table<ConstantId, Constant>,
+    pub pools: Vec<Pool>,
+    /// The pool and the index of each constant that has one.
+    pub pooled: FxHashMap<ConstantId, (usize, usize)>,
     pub sites: Table<SiteId, Site>,
+    /// The top-level functions that Rust calls, and those that instantiate libraries, by key.
+    pub entries: Vec<FunId>,
+    pub units: Vec<(Rc<str>, FunId)>,
     /// Whether the code shares its context with `eval`, other modules or a host.
     pub is_open: bool,
 }
 
-/// The function that holds the top-level forms.
-pub const MAIN: FunId = FunId(0);
 /// The site of code that stands nowhere in the source.
 pub const NOWHERE: SiteId = SiteId(0);
 
@@ -416,6 +439,11 @@ impl Program {
 
     pub fn statement(&mut self, op: impl Into<Op>, args: Vec<Atom>) -> Statement {
         Statement::new(self.temporary(), op.into(), args)
+    }
+
+    /// The functions that are called from outside.
+    pub fn roots(&self) -> impl Iterator<Item = FunId> {
+        self.entries.iter().copied().chain(self.units.iter().map(|unit| unit.1))
     }
 
     pub fn function_ids(&self) -> Vec<FunId> {

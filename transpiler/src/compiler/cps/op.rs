@@ -154,7 +154,7 @@ inline_operations! {
         IsChar is_char, IsSymbol is_symbol, IsFixnum is_fixnum, IsFlonum is_flonum,
         IsNumber is_number, IsProcedure is_procedure, IsBoolean is_boolean, IsBox is_box,
         IsByte is_byte, IsScalar is_scalar_value, IsInstance is_instance, IsBound is_bound,
-        Eq is_eq, Eqv is_eqv, Equal is_equal, Both both, Below is_below, NotAbove is_not_above,
+        Eq is_eq, IsExpected is_expected, Eqv is_eqv, Equal is_equal, Both both, Below is_below, NotAbove is_not_above,
         InVector in_vector, InString in_string, InBytevector in_bytevector,
         Holds4Bytes holds_4_bytes, Holds8Bytes holds_8_bytes, IsU32 is_u32,
         HasValues has_values, HasValuesOrMore has_values_or_more;

@@ -9,12 +9,12 @@ mod statements;
 mod tables;
 
 use super::Target;
-use super::cps::{Census, FunId, MAIN, Program, Role, Table};
+use super::cps::{Census, FunId, Program, Role, Table};
 use names::spell;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
+use scheme_rt::ast::Package;
 use scheme_rt::machine::Cx;
-use std::rc::Rc;
 use tables::Tables;
 
 /// rustc optimises each module apart, on as many cores as there are. This is one module's share.
@@ -39,37 +39,28 @@ struct Emitter<'a> {
     items: Table<FunId, Items>,
 }
 
-/// `for_eval` holds the library sources to carry, in a program that uses `eval`.
-pub fn emit(
-    cx: &Cx,
-    program: &Program,
-    target: Target,
-    for_eval: Option<&[(String, Rc<str>)]>,
-) -> TokenStream {
-    let mut census = Census::of(program);
-    census.escapes[MAIN] = true;
+/// `imports` are expressions for the modules that hold the package's external libraries.
+pub fn emit(cx: &Cx, program: &Program, package: &Package, imports: &[TokenStream]) -> TokenStream {
+    let target = if package.is_module { Target::Module } else { Target::Executable };
+    let census = Census::of(program);
     let items = program.functions.parallel(Items { direct: None, entry: None, value: None });
     let mut emitter = Emitter { program, census, tables: Tables::new(cx, program, target), items };
     let ids = program.function_ids();
     ids.iter().for_each(|&id| emitter.name_items(id));
     let code = emitter.parts(&ids);
 
-    let (main, contents, items) =
-        (&emitter.items[MAIN].value, emitter.tables.contents(), &emitter.tables.items);
-    let prepare = for_eval.filter(|sources| !sources.is_empty()).map_or(quote!(None), |sources| {
-        let sources = sources
-            .iter()
-            .map(|(name, text)| (name, &**text))
-            .map(|(name, text)| quote!((#name, #text)));
-        quote!(Some(|cx| ::scheme_rt::expander::use_embedded_sources(cx, &[#(#sources),*])))
-    });
+    let contents = emitter.contents(package, imports);
+    let items = &emitter.tables.items;
+    // An executable is linked to its context from the start.
+    let registration = (package.is_module && !package.libraries.is_empty())
+        .then(|| quote!(rt::register!(MODULE);));
     let body = quote! {
         use ::scheme_rt::compiled::{self as rt, Cx, Frame, Procedure, Site, Word};
         use ::scheme_rt::compiled::{FALSE, NULL, TRUE, UNSPECIFIED, UNWIND};
         #code
         #(#items)*
-        pub static MODULE: rt::Module =
-            unsafe { rt::Module::new(rt::Contents { main: &#main, prepare: #prepare, #contents }) };
+        pub static MODULE: rt::Module = unsafe { rt::Module::new(rt::Contents { #contents }) };
+        #registration
     };
     let allow = quote! {
         allow(unused, unsafe_op_in_unsafe_fn, unconditional_recursion, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)
@@ -85,7 +76,7 @@ pub fn emit(
         },
         Target::Module => quote! {
             #[doc(hidden)]
-            pub use self::__compiled::MODULE;
+            pub static LINKED: &::scheme_rt::compiled::Module = &self::__compiled::MODULE;
             #[#allow]
             mod __compiled { #body }
         },
@@ -93,6 +84,32 @@ pub fn emit(
 }
 
 impl Emitter<'_> {
+    /// The fields of the module's `Contents`.
+    fn contents(&mut self, package: &Package, imports: &[TokenStream]) -> TokenStream {
+        let value = |id: FunId| &self.items[id].value;
+        let entries = self.program.entries.iter().map(|&id| value(id));
+        let units = self.program.units.iter().map(|(key, id)| {
+            let (key, body) = (&**key, value(*id));
+            quote!((#key, &#body))
+        });
+        let libraries = package.libraries.iter().map(|(name, node)| {
+            let (name, node) = (&**name, Literal::u32_unsuffixed(*node));
+            quote!((#name, #node))
+        });
+        let is_read = !package.libraries.is_empty() || self.tables.holds(package.image_name.get());
+        let image = Literal::byte_string(if is_read { &package.image } else { &[] });
+        let (hides_files, tables) = (package.uses_eval, self.tables.contents());
+        quote! {
+            entries: &[#(&#entries),*],
+            units: &[#(#units),*],
+            libraries: &[#(#libraries),*],
+            hides_files: #hides_files,
+            imports: &[#(|| #imports),*],
+            image: #image,
+            #tables
+        }
+    }
+
     fn name_items(&mut self, id: FunId) {
         let function = &self.program.functions[id];
         let name = spell(function.name.as_deref().unwrap_or("top-level"));

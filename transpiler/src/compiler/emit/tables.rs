@@ -2,14 +2,15 @@
 
 use super::names::{Names, spell};
 use crate::compiler::Target;
-use crate::compiler::cps::{ConstantId, GlobalId, Program, SiteId};
+use crate::compiler::cps::{ConstantId, Global, GlobalId, Program, SiteId};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::FxHashMap;
-use scheme_rt::compiled::encode_constants;
+use scheme_rt::image::freeze_plain;
 use scheme_rt::machine::Cx;
 use scheme_rt::primitives::Primitive;
 use scheme_rt::value::Word;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub struct Tables<'a> {
@@ -24,6 +25,10 @@ pub struct Tables<'a> {
     /// What each slot holds when the module has been loaded.
     slots: Vec<Word>,
     cells: Vec<TokenStream>,
+    /// The slot of each constant that has one to itself.
+    value_slots: FxHashMap<Word, Ident>,
+    /// The slots of the literals that come from pools, by pool and index.
+    literals: BTreeMap<(usize, usize), Ident>,
     /// The symbols that an executable interns first, so that it knows their indices.
     symbols: Vec<&'a str>,
     site_numbers: FxHashMap<SiteId, u32>,
@@ -57,6 +62,8 @@ impl<'a> Tables<'a> {
             globals: FxHashMap::default(),
             slots: Vec::new(),
             cells: Vec::new(),
+            value_slots: FxHashMap::default(),
+            literals: BTreeMap::new(),
             symbols: Vec::new(),
             site_numbers: FxHashMap::default(),
             site_bytes: Vec::new(),
@@ -70,7 +77,14 @@ impl<'a> Tables<'a> {
     }
 
     pub fn constant(&mut self, id: ConstantId) -> TokenStream {
-        self.value(self.program.constants[id].get())
+        let Some(&place) = self.program.pooled.get(&id) else {
+            return self.value(self.program.constants[id].get());
+        };
+        if !self.literals.contains_key(&place) {
+            let slot = self.slot("literal", Word::FALSE);
+            self.literals.insert(place, slot);
+        }
+        self.read_slot(&self.literals[&place])
     }
 
     /// An expression for a constant.
@@ -87,6 +101,7 @@ impl<'a> Tables<'a> {
                         .as_symbol()
                         .map(|symbol| format!("sym {}", self.cx.symbols.name(symbol)));
                     let slot = self.slot(symbol.as_deref().unwrap_or("literal"), word);
+                    self.value_slots.insert(word, slot.clone());
                     self.read_slot(&slot)
                 }
             };
@@ -156,8 +171,9 @@ impl<'a> Tables<'a> {
         let slot = self.global_slot(id);
         let content = self.read_slot(&slot);
         match self.target {
-            _ if self.program.globals[id].cell.is_some() => {
-                quote!(rt::set_shared(#content, #value))
+            _ if let Global { cell: Some(_), is_offered, .. } = self.program.globals[id] => {
+                let store = if is_offered { quote!(offer_shared) } else { quote!(set_shared) };
+                quote!(rt::#store(#content, #value))
             }
             Target::Executable => quote!(rt::set(cx, #slot, #value)),
             Target::Module => quote!(MODULE.set(cx, #slot, #value)),
@@ -208,16 +224,41 @@ impl<'a> Tables<'a> {
         })
     }
 
-    /// The fields of the module's `Contents`, but for its code.
-    pub fn contents(&self) -> TokenStream {
-        let (symbols, cells) = (&self.symbols, &self.cells);
-        let slots = Literal::byte_string(&encode_constants(self.cx, &self.slots));
+    /// The pools that the code takes anything from.
+    fn pools(&mut self) -> Vec<TokenStream> {
+        let mut pools = Vec::new();
+        for (pool_number, pool) in self.program.pools.iter().enumerate() {
+            let own = self.literals.range((pool_number, 0)..(pool_number + 1, 0));
+            let literals: Vec<_> =
+                own.map(|(&(_, index), slot)| (slot.clone(), number(index))).collect();
+            let (key, vector) = (&*pool.key, pool.vector.get());
+            let slot = match self.value_slots.get(&vector) {
+                None if literals.is_empty() => continue,
+                None => self.slot("literals", vector),
+                Some(slot) => slot.clone(),
+            };
+            let literals = literals.iter().map(|(slot, index)| quote!((#slot, #index)));
+            pools.push(quote!(rt::Pool { key: #key, slot: #slot, literals: &[#(#literals),*] }));
+        }
+        pools
+    }
+
+    /// Whether the code refers to this constant.
+    pub fn holds(&self, constant: Word) -> bool {
+        self.value_slots.contains_key(&constant)
+    }
+
+    /// The fields of the module's `Contents` that these tables fill.
+    pub fn contents(&mut self) -> TokenStream {
+        let (pools, symbols, cells) = (self.pools(), &self.symbols, &self.cells);
+        let slots = Literal::byte_string(&freeze_plain(self.cx, &self.slots));
         let names = self.site_names.iter().map(|name| &**name);
         let sites = Literal::byte_string(&self.site_bytes);
         quote! {
             symbols: &[#(#symbols),*],
             slots: #slots,
             cells: &[#(#cells),*],
+            pools: &[#(#pools),*],
             sites: rt::SiteTable { names: &[#(#names),*], sites: #sites },
         }
     }

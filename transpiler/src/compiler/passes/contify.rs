@@ -5,7 +5,7 @@
 
 use super::splice::{shifted, splice};
 use crate::compiler::cps::{
-    Call, CallSite, Census, Cont, ENTRY, Exit, FunId, Label, MAIN, Program, Role, Table, atoms,
+    Call, CallSite, Census, Cont, ENTRY, Exit, FunId, Label, Program, Role, Table, atoms,
 };
 use std::mem;
 
@@ -26,7 +26,9 @@ struct Contifier<'a> {
 
 pub fn contify(program: &mut Program) {
     let mut ids = program.function_ids();
-    ids.retain(|&id| id != MAIN && program.functions[id].clauses().is_none());
+    ids.retain(|&id| {
+        program.functions[id].role != Role::TopLevel && program.functions[id].clauses().is_none()
+    });
     let mut bodies = program.functions.parallel(ENTRY);
     for &id in &ids {
         bodies[id] = program.edit(id, |program, function| {

@@ -139,6 +139,12 @@ impl Folder<'_> {
         self.definitions.get(&atom.var()?).map(|(op, args)| (*op, &args[..]))
     }
 
+    /// The function that a call of `atom` may go to, though `atom` may be another copy of it.
+    fn behaves_as(&self, program: &Program, atom: Atom) -> Option<FunId> {
+        let (Op::GetGlobal(global), _) = self.definition(atom)? else { return None };
+        program.globals[global].procedure
+    }
+
     fn type_of(&self, program: &Program, atom: Atom) -> Type {
         match atom {
             Atom::Var(_) => self.definition(atom).map_or(Type::ANY, |(op, _)| op.result()),
@@ -153,12 +159,17 @@ impl Folder<'_> {
         statement: Statement,
         body: &mut Vec<Statement>,
     ) {
-        if let (Op::SetGlobal(global), &[value]) = (statement.op, &statement.args[..]) {
-            let global = &mut program.globals[global];
-            // A shared variable may hold another module's copy of an object.
-            let is_own = global.cell.is_none() || !matches!(value, Atom::Constant(_));
-            if global.is_fixed && is_own && value.var().is_none() {
-                global.value = Some(value);
+        if let (Op::SetGlobal(global), &[value]) = (statement.op, &statement.args[..])
+            && program.globals[global].is_fixed
+        {
+            let (procedure, global) =
+                (self.behaves_as(program, value), &mut program.globals[global]);
+            match value {
+                Atom::Var(_) => global.procedure = procedure,
+                // A shared variable may hold another module's copy of an object.
+                Atom::Function(id) if global.cell.is_some() => global.procedure = Some(id),
+                Atom::Constant(_) if global.cell.is_some() => {}
+                _ => global.value = Some(value),
             }
         }
         match self.evaluate(program, &statement) {
@@ -283,6 +294,7 @@ impl Folder<'_> {
         if call.known.is_some() {
             return Exit::Call(call);
         }
+        call.callee = self.behaves_as(program, call.callee).map_or(call.callee, Atom::Function);
         match (call.callee, self.definition(call.callee)) {
             (Atom::Function(id), _) | (_, Some((Op::Lambda(id), _))) => {
                 self.call_function(program, id, call, body)

@@ -4,7 +4,7 @@
 use super::arithmetic::result_type;
 use super::unbox::{accessed_box, private_boxes};
 use crate::compiler::cps::{
-    Atom, Census, ENTRY, Exit, FunId, Function, GlobalId, Graph, Inline, Label, MAIN, Numeric, Op,
+    Atom, Census, ENTRY, Exit, FunId, Function, GlobalId, Graph, Inline, Label, Numeric, Op,
     Program, Statement, Table, Type, Var,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -79,7 +79,7 @@ pub fn infer(program: &Program) -> Findings {
         readers: FxHashMap::default(),
         pending: program.function_ids().into_iter().collect(),
         is_walked: program.functions.parallel(false),
-        current: MAIN,
+        current: program.entries[0],
         defined: FxHashSet::default(),
         tests: statements()
             .filter(|s| s.op.result() == Type::BOOLEAN)

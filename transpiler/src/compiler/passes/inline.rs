@@ -68,7 +68,10 @@ fn inline_into(
         else {
             continue;
         };
-        let is_known = |atom| matches!(atom, Atom::Primitive(_)) || census.function(atom).is_some();
+        let is_known = |atom: Atom| {
+            matches!(atom, Atom::Primitive(_))
+                || census.function(atom).or_else(|| *census.behaves_as.get(atom.var()?)?).is_some()
+        };
         let specialises = candidate.called_params.iter().any(|&index| is_known(call.args[index]));
         let cost = candidate.size.saturating_sub(FREE);
         let is_worthwhile = specialises || (candidate.is_simple && candidate.size <= SMALL);

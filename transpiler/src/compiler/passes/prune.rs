@@ -1,7 +1,7 @@
 //! Removes the functions, statements, parameters and global definitions that nothing needs.
 
 use crate::compiler::cps::{
-    Atom, ENTRY, Exit, FunId, Function, GlobalId, Id, MAIN, Op, Program, Var,
+    Atom, ENTRY, Exit, FunId, Function, GlobalId, Id, Op, Program, Role, Var,
 };
 
 /// Keeps the items whose flag is set.
@@ -47,7 +47,9 @@ impl Needs {
                 }
                 match statement.op {
                     Op::SetGlobal(global)
-                        if id == MAIN && program.globals[global].cell.is_none() =>
+                        if function.role == Role::TopLevel
+                            && let info = &program.globals[global]
+                            && (info.cell.is_none() || info.is_offered) =>
                     {
                         self.edges.push((self.global(global), result));
                     }
@@ -72,10 +74,9 @@ impl Needs {
         }
     }
 
-    fn reached_from(mut self, root: usize, count: usize) -> Vec<bool> {
+    fn reached_from(mut self, mut pending: Vec<usize>, count: usize) -> Vec<bool> {
         self.edges.sort_unstable();
         let mut is_needed = vec![false; count];
-        let mut pending = vec![root];
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut is_needed[node], true) {
                 let edges = &self.edges[self.edges.partition_point(|edge| edge.0 < node)..];
@@ -93,8 +94,12 @@ pub fn prune(program: &mut Program) {
     for id in program.function_ids() {
         needs.scan(program, id);
     }
-    let is_needed =
-        needs.reached_from(first_function + MAIN.index(), first_global + program.globals.len());
+    for (id, global) in program.globals.entries() {
+        let copy = global.procedure.map(|copy| (needs.global(id), needs.function(copy)));
+        needs.edges.extend(copy);
+    }
+    let roots = program.roots().map(|id| needs.function(id)).collect();
+    let is_needed = needs.reached_from(roots, first_global + program.globals.len());
 
     let is_used = |var: &Var| is_needed[var.index()];
     for id in program.function_ids() {
@@ -117,6 +122,7 @@ pub fn prune(program: &mut Program) {
         }
     }
     for global in program.globals.iter_mut() {
+        global.procedure.take_if(|id| !is_needed[first_function + id.index()]);
         global.value.take_if(
             |value| matches!(value, Atom::Function(id) if !is_needed[first_function + id.index()]),
         );

@@ -5,7 +5,8 @@ mod manifest;
 mod platforms;
 mod portable;
 
-use super::translator::{RustModule, Translator, format_file, name_of_file};
+use super::translator::{Exported, RustModule, Translator, format_file, name_of_file};
+use super::wrappers::allowances;
 use platforms::Answers;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -125,11 +126,11 @@ fn root(translator: &mut Translator, path: &Path) -> Result<Root, Vec<Diagnostic
     let file = translator.read(path)?;
     let (is_library, mut default_name) = (translator.is_library(&file), name_of_file(path));
     let (documentation, code) = if is_library {
-        let modules = translator.modules(&file)?;
+        let (modules, parts): (Vec<_>, _) = translator.modules(&file)?.into_iter().unzip();
         if let [only] = &modules[..] {
             default_name.clone_from(&only.name);
         }
-        library_root(&modules)
+        library_root(&modules, translator.compile(parts, &Exported::new())?.items)
     } else {
         (TokenStream::new(), translator.executable(&file)?)
     };
@@ -138,15 +139,26 @@ fn root(translator: &mut Translator, path: &Path) -> Result<Root, Vec<Diagnostic
 }
 
 /// One library is the crate itself, and several are a module each. Gives its documentation too.
-fn library_root(modules: &[RustModule]) -> (TokenStream, String) {
-    let nested = |module: &RustModule| {
-        let (name, items) = (format_ident!("{}", module.name), &module.items);
-        let documentation = module.documentation(false);
+fn library_root(modules: &[RustModule], code: TokenStream) -> (TokenStream, String) {
+    let nested = |(entry, module): (usize, &RustModule)| {
+        let (name, documentation) = (format_ident!("{}", module.name), module.documentation(false));
+        let items = module.items(
+            &quote!(
+                pub use super::super::__shared::LINKED;
+            ),
+            entry,
+        );
         quote!(#documentation pub mod #name { #items })
     };
     let (documentation, items) = match modules {
-        [only] => (only.documentation(true), only.items.clone()),
-        _ => (quote!(#![doc = " Scheme libraries."]), modules.iter().map(nested).collect()),
+        [only] => (only.documentation(true), only.items(&code, 0)),
+        _ => {
+            let (modules, allowances) = (modules.iter().enumerate().map(nested), allowances());
+            (
+                quote!(#![doc = " Scheme libraries."]),
+                quote!(#(#modules)* #allowances mod __shared { #code }),
+            )
+        }
     };
     let code = format_file(quote! {
         #documentation

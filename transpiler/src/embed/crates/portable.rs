@@ -12,6 +12,10 @@ impl Loader for FromDirectory {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         fs::read(self.0.join(path))
     }
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.0.join(path).is_file()
+    }
 }
 
 /// The bare name of `source`, and options under which it means what it did.

@@ -1,0 +1,4 @@
+(define-library (bumper)
+  (import (scheme base) (tally))
+  (export bump-twice!)
+  (begin (define (bump-twice!) (bump!) (bump!))))

@@ -1,0 +1,1 @@
+(define secret (eval 'delete-file (interaction-environment))) (define visible 'script)

@@ -1,0 +1,6 @@
+(library (busy-body)
+  (export total)
+  (import (rnrs))
+  (define (sum n) (if (zero? n) 0 (+ n (sum (- n 1)))))
+  (define first (sum 10))
+  (define total (+ first (sum 100))))

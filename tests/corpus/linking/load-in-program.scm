@@ -1,0 +1,11 @@
+;; A file that a program loads sees the program's bindings wherever it has none of its own.
+(import (except (scheme base) square) (scheme load) (show))
+(define rate 3)
+(define counter 0)
+(define (helper) 'the-programs)
+(define (square x) 'squared)
+(define-syntax thrice (syntax-rules () ((_ e) (* 3 e))))
+(load "parts/for-program.scm")
+(show "program" (list rate counter (helper)))
+(load (string-append "parts/" "for-program.scm"))
+(show "program" (list rate counter (helper)))

@@ -1,0 +1,20 @@
+;; A script sees the macros and the redefinitions of the files that it loads.
+(define loads 0)
+(import (show))
+(define (made-now) (made))
+(show "before" (list (cons 2 3) (filter odd? '(1 2))))
+(load "parts/macros.scm")
+(define a 1)
+(define b 2)
+(exchange! a b)
+(show "after" (list a b (cons 2 3) (filter odd? '(1 2))))
+(load "parts/macros.scm")
+(show "loads" loads)
+(show "inside a procedure" ((lambda () (load "parts/pairs.scm") (cons 1 1))))
+
+(with-output-to-file "parts/rewritten.scm" (lambda () (write '(define (made) 'fresh))))
+(load "parts/rewritten.scm")
+(show "written by the script" (list (made) (made-now)))
+
+(load (string-append "parts/" "computed.scm"))
+(show "under a computed name" (unless-zero 0 (else 'zero)))

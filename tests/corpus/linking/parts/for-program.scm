@@ -1,0 +1,5 @@
+(define (early) (helper))
+(define (helper) 'its-own)
+(define rate (+ rate 1))
+(set! counter (+ counter 1))
+(show "loaded" (list rate (early) (thrice 2) (square 3) (iota 2)))

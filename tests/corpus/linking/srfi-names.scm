@@ -1,0 +1,10 @@
+;; A third part is an SRFI's title, or else names a library of its own.
+(define-library (srfi 1 extras)
+  (export next-to-last)
+  (import (scheme base) (srfi :1 lists))
+  (begin (define (next-to-last items) (second (reverse items)))))
+(import (scheme base) (show) (srfi 1 extras) (only (srfi 1 list) third)
+        (srfi :41 streams primitive) (only (srfi :41 streams derived) stream->list))
+(show "its own" (next-to-last '(1 2 3)))
+(show "no library's" (third '(1 2 3)))
+(show "parts" (stream->list (stream-cons 1 stream-null)))
