@@ -119,6 +119,11 @@ impl Hashtable {
         self.number(COUNT)
     }
 
+    /// The size of the storage for its entries.
+    pub fn bytes(self) -> usize {
+        size_of_val(self.places().items()) + self.chains().0.len()
+    }
+
     pub fn is_empty(self) -> bool {
         self.len() == 0
     }

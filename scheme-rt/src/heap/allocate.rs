@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::{LARGE_BYTES, SPILL_BYTES, Space};
-use crate::machine::{Cx, Fault, Outcome};
+use crate::machine::Cx;
 use crate::value::{Header, Word};
 use std::ptr;
 
@@ -49,10 +49,15 @@ impl Cx {
         let heap = &mut self.heap;
         if heap.next + bytes > heap.room_end {
             heap.close_allocation();
-            // Doubling keeps the blocks, and so the address space spent on slack, few.
+            if let Some(full) = heap.spills.last_mut() {
+                full.block.truncate(full.used_bytes());
+            }
+            // Doubling keeps the blocks few, while memory is plentiful.
             let room = (SPILL_BYTES << heap.spills.len().min(6)).max(bytes);
-            let block = Block::new(room + heap.slack);
-            block.prefer_huge_pages();
+            let block = Block::leaving(room + heap.slack, 7)
+                .unwrap_or_else(|| Block::new(SPILL_BYTES.max(bytes) + heap.slack));
+            let room = block.bytes() - heap.slack;
+            heap.forget_grant();
             heap.next = block.start();
             heap.room_end = block.start() + room;
             heap.external_bytes += room;
@@ -96,18 +101,9 @@ impl Cx {
     pub fn count_external(&mut self, bytes: usize) {
         self.heap.external_bytes += bytes;
         if self.heap.external_bytes > self.heap.policy.nursery_bytes {
+            self.heap.forget_grant();
             self.request_collection();
         }
-    }
-
-    /// Refuses a request for `count` items of `item_bytes` each that the heap limit cannot hold.
-    /// A primitive calls this before it allocates an amount that its arguments choose.
-    #[inline]
-    pub fn check_request(&self, count: usize, item_bytes: usize) -> Outcome<()> {
-        if count.saturating_mul(item_bytes) > self.settings.heap_bytes {
-            return Err(Fault::request_too_large(self.settings.heap_bytes));
-        }
-        Ok(())
     }
 
     /// Writes a slot of a heap object, through the write barrier.

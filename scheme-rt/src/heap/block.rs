@@ -1,5 +1,6 @@
 //! Memory from the operating system. Pages cost nothing until they are touched.
 
+use super::Capacity;
 use std::alloc::{Layout, handle_alloc_error};
 use std::ops::Range;
 
@@ -18,18 +19,33 @@ impl Block {
         })
     }
 
-    fn try_new(bytes: usize) -> Option<Block> {
-        let bytes = bytes.next_multiple_of(PAGE_BYTES);
+    pub fn try_new(bytes: usize) -> Option<Block> {
+        let bytes = bytes.checked_next_multiple_of(PAGE_BYTES)?;
         let alignment = if bytes >= HUGE_PAGE_BYTES { HUGE_PAGE_BYTES } else { PAGE_BYTES };
         system::reserve(bytes, alignment).map(|start| Block { start, bytes })
     }
 
-    /// A block for a space that will grow. Address space is cheap, and moving is not.
-    pub fn roomy(least_bytes: usize) -> Block {
-        let block = Block::try_new(least_bytes * system::ROOM_TO_GROW)
-            .unwrap_or_else(|| Block::new(least_bytes));
-        block.prefer_huge_pages();
-        block
+    /// A block, if the system could give `times` as much again.
+    pub fn leaving(bytes: usize, times: usize) -> Option<Block> {
+        let block = can_reserve(bytes.checked_mul(1 + times)?).then(|| Block::try_new(bytes))?;
+        block.inspect(Block::prefer_huge_pages)
+    }
+
+    /// A block for a space that will grow. Address space is usually cheap, and moving is not.
+    pub fn roomy(least_bytes: usize) -> Option<Block> {
+        let is_cheap = Capacity::of_process().address_space.is_none();
+        let ample = least_bytes.checked_mul(system::ROOM_TO_GROW).filter(|_| is_cheap);
+        ample.and_then(|bytes| Block::leaving(bytes, 3)).or_else(|| Block::leaving(least_bytes, 2))
+    }
+
+    /// Gives up the addresses past the first `bytes`, where the system allows that.
+    pub fn truncate(&mut self, bytes: usize) {
+        let bytes = bytes.next_multiple_of(PAGE_BYTES);
+        if cfg!(unix) && bytes < self.bytes {
+            // SAFETY: the range is the end of this block's mapping, and is forgotten at once.
+            unsafe { system::release(self.start + bytes, self.bytes - bytes) };
+            self.bytes = bytes;
+        }
     }
 
     /// Gives the whole huge pages in a range of offsets back to the system. Their content is lost.
@@ -60,6 +76,11 @@ impl Block {
     pub fn prefer_huge_pages(&self) {
         prefer_huge_pages(self.start..self.end());
     }
+}
+
+/// Whether the system would grant this much address space now.
+pub(super) fn can_reserve(bytes: usize) -> bool {
+    Block::try_new(bytes.max(1)).is_some()
 }
 
 /// Page faults cost more than copying does, so memory that will be filled takes huge pages.
@@ -98,7 +119,10 @@ impl Pool {
         // Blocks of the wrong size would otherwise add to the peak.
         let held: usize = self.free.iter().map(Block::bytes).sum();
         self.shrink_to(held.saturating_sub(bytes));
-        let block = Block::new(bytes);
+        let block = Block::try_new(bytes).unwrap_or_else(|| {
+            self.free.clear();
+            Block::new(bytes)
+        });
         block.prefer_huge_pages();
         block
     }

@@ -58,7 +58,7 @@ pub(super) unsafe fn extent(start: usize) -> (usize, usize) {
 }
 
 impl Cx {
-    /// Collects garbage. Returns whether what is left fits the heap limit.
+    /// Collects garbage. Returns whether what is left fits the heap limit, and leaves room to go on.
     ///
     /// # Safety
     /// No Scheme frame is on the native stack, and no word outside the roots is used afterwards.
@@ -72,7 +72,8 @@ impl Cx {
         heap.roots.retain(Root::is_held);
         let major = everything
             || !heap.can_promote()
-            || heap.policy.wants_major(heap.external_bytes, limit);
+            || heap.policy.wants_major(heap.external_bytes, limit)
+            || !heap.has_elbow_room();
         let roots = self.root_slots();
         // SAFETY: the roots are complete, by the caller's promise.
         unsafe {
@@ -84,10 +85,11 @@ impl Cx {
         }
         self.heap.epoch.collections += 1;
         self.heap.reset_nursery();
-        if self.settings.stress {
-            self.heap.verify(&roots);
+        let heap = &mut self.heap;
+        if self.settings.stress && heap.stranded_bytes == 0 {
+            heap.verify(&roots);
         }
-        !major || self.heap.policy.old_bytes <= limit
+        !major || heap.make_elbow_room() && heap.old.is_some() && heap.policy.old_bytes <= limit
     }
 }
 

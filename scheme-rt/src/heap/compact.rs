@@ -3,11 +3,12 @@
 
 use super::block::Block;
 use super::collect::{address, bounds, extent, scan};
+use super::destination::Destination;
 use super::marks::Marks;
-use super::{Heap, Space};
+use super::{Capacity, Heap, Space};
 use crate::machine::Symbols;
 use crate::value::Word;
-use std::{mem, ptr};
+use std::mem;
 
 impl Heap {
     /// # Safety
@@ -31,18 +32,15 @@ impl Heap {
     #[inline(always)]
     unsafe fn mark_and_slide(&mut self, roots: &[*mut [Word]], symbols: &mut Symbols) {
         self.old_spills.append(&mut self.spills);
-        let spills = mem::take(&mut self.old_spills);
-        let old = self.old.take();
-        let mut marks = Marks::new(old.iter().chain([&self.nursery]).chain(&spills));
+        let mut marks = Marks::new(self.spaces());
         // SAFETY: by the caller's promise.
         unsafe { marks.mark_from(roots, symbols) };
-        let moved_bytes = marks.live_bytes();
+        let moved_bytes = marks.live_bytes(0..marks.regions.len());
+        let young_bytes = marks.live_bytes(self.nursery_index()..self.nursery_index() + 1);
+        let used_bytes = self.old.as_ref().map_or(0, Space::used_bytes);
 
-        let wanted = self.policy.old_space_for(moved_bytes);
-        let is_in_place = old.as_ref().is_some_and(|old| old.block.bytes() >= wanted);
-        let larger = (!is_in_place).then(|| Block::roomy(wanted));
-        let start = larger.as_ref().or(old.as_ref().map(|old| &old.block)).map_or(0, Block::start);
-        marks.plan(start);
+        let destination = self.choose_destination(moved_bytes, young_bytes);
+        let ends = self.plan(&mut marks, &destination);
         self.old_payloads.append(&mut self.young_payloads);
         self.old_payloads
             .retain_mut(|owned| marks.survivor(owned.owner).map(|to| owned.owner = to).is_some());
@@ -54,10 +52,12 @@ impl Heap {
             for range in roots.iter().map(|&run| bounds(run)).chain(large) {
                 scan(range, |slot| slot.write(marks.forward(slot.read())));
             }
-            for (space, &region) in
-                old.iter().chain([&self.nursery]).chain(&spills).zip(&marks.regions)
-            {
-                let is_abandoned = region.start != start && !ptr::eq(space, &self.nursery);
+            for (index, (space, &region)) in self.spaces().zip(&marks.regions).enumerate() {
+                let is_abandoned = match destination {
+                    Destination::Same => index > self.nursery_index(),
+                    Destination::Larger(_) => index != self.nursery_index(),
+                    Destination::Scattered(_) => false,
+                };
                 marks.slide(region, |bytes| {
                     space.block.release(0..if is_abandoned { bytes } else { 0 })
                 });
@@ -67,12 +67,13 @@ impl Heap {
         let payload_bytes: usize = self.old_payloads.iter().map(|owned| owned.bytes).sum();
         let outside_bytes = payload_bytes + self.weak_table_bytes() + symbols.sweep();
         let live_bytes = moved_bytes + large_bytes + outside_bytes;
-        self.policy.after_major(live_bytes, old.as_ref().map_or(0, Space::used_bytes), moved_bytes);
-        self.old = larger.or(old.map(|old| old.block)).map(|block| {
+        self.policy.after_major(live_bytes, used_bytes, moved_bytes);
+        self.settle(destination, ends);
+        if let Some(Space { block, .. }) = &self.old {
             block.release(self.policy.kept_bytes()..block.bytes());
-            Space { used_end: start + moved_bytes, block }
-        });
-        self.pool.shrink_to(self.policy.spare_bytes());
+        }
+        let most_idle = Capacity::of_process().granted().map_or(usize::MAX, |bytes| bytes / 16);
+        self.pool.shrink_to(self.policy.spare_bytes().min(most_idle));
         self.remembered.clear();
         self.fresh_large.clear();
         self.epoch.major_collections += 1;

@@ -8,6 +8,7 @@ use super::collect::{address, bounds, start_of};
 use crate::machine::Symbols;
 use crate::value::{Header, Kind, Word, tag};
 use std::cell::Cell;
+use std::ops::Range;
 
 const GROUP_WORDS: usize = 64;
 /// How much of a space that is being abandoned is moved before its pages are given back.
@@ -155,17 +156,27 @@ impl Marks {
         }
     }
 
-    #[inline(always)]
-    pub fn live_bytes(&self) -> usize {
-        self.groups.iter().map(|group| group.marks.count_ones() as usize * 8).sum()
+    fn groups_of(&self, regions: Range<usize>) -> Range<usize> {
+        let first = |index| self.regions.get(index).map(|region: &Region| region.first_group);
+        let [start, end] = [regions.start, regions.end].map(first);
+        start.unwrap_or(self.groups.len())..end.unwrap_or(self.groups.len())
     }
 
     #[inline(always)]
-    pub fn plan(&mut self, mut destination: usize) {
-        for group in &mut self.groups {
+    pub fn live_bytes(&self, regions: Range<usize>) -> usize {
+        let groups = &self.groups[self.groups_of(regions)];
+        groups.iter().map(|group| group.marks.count_ones() as usize * 8).sum()
+    }
+
+    /// Sends the live words of one region to `destination`, and returns where they end.
+    #[inline(always)]
+    pub fn plan(&mut self, region: usize, mut destination: usize) -> usize {
+        let groups = self.groups_of(region..region + 1);
+        for group in &mut self.groups[groups] {
             group.destination = destination;
             destination += group.marks.count_ones() as usize * 8;
         }
+        destination
     }
 
     /// What a value will be once the live objects have moved.

@@ -6,17 +6,21 @@
 
 mod allocate;
 mod block;
+mod capacity;
 mod collect;
 mod compact;
 mod construct;
+mod destination;
 mod marks;
 mod policy;
+mod pressure;
 mod promote;
 mod root;
 mod verify;
 mod weak;
 
 pub(crate) use block::prefer_huge_pages;
+pub use capacity::{Capacity, can_spare};
 pub use root::Root;
 pub use weak::{Weak, WeakTable};
 
@@ -24,6 +28,7 @@ use crate::machine::Settings;
 use crate::value::Word;
 use block::{Block, Pool};
 use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// The most that compiled code allocates in one activation without checking for room.
@@ -83,7 +88,7 @@ pub struct Heap {
     nursery: Space,
     slack: usize,
     spills: Vec<Space>,
-    /// The spill blocks that a minor collection has scanned.
+    /// The spill blocks that a minor collection has scanned, and those that a major one has kept.
     old_spills: Vec<Space>,
     /// Made by the first collection.
     old: Option<Space>,
@@ -96,6 +101,11 @@ pub struct Heap {
     old_payloads: Vec<Owned>,
     /// Bytes taken outside the nursery since the last collection.
     external_bytes: usize,
+    /// What the last collection had to leave in the nursery.
+    stranded_bytes: usize,
+    /// The size to which the heap may grow, and that of a request, before the system is asked again.
+    assured_bytes: usize,
+    granted_bytes: Cell<usize>,
     pub(crate) roots: Vec<Root>,
     followers: Vec<Rc<dyn weak::Follower>>,
     pool: Pool,
@@ -104,13 +114,23 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub(crate) fn new(settings: &Settings) -> Heap {
+    fn slack(settings: &Settings) -> usize {
         // Between two checks of the heap, each native frame allocates at most once its allowance.
         let frames =
             settings.native_stack_bytes.max(settings.deep_stack_bytes) / SMALLEST_FRAME_BYTES;
-        let slack = (frames + 1024) * UNCHECKED_BYTES;
-        let policy = policy::Policy::new(settings);
-        let nursery = Block::new(policy.largest_nursery() + SPILL_BYTES + slack);
+        (frames + 1024) * UNCHECKED_BYTES
+    }
+
+    /// The address space that an empty heap takes.
+    pub(crate) fn first_bytes(settings: &Settings) -> usize {
+        policy::Policy::new(settings).largest_nursery() + SPILL_BYTES + Heap::slack(settings)
+    }
+
+    /// Panics if the system refuses even the nursery.
+    pub(crate) fn new(settings: &Settings) -> Heap {
+        let (slack, policy) = (Heap::slack(settings), policy::Policy::new(settings));
+        let nursery = Block::try_new(Heap::first_bytes(settings))
+            .expect("the system has no memory for another Scheme context");
         let mut heap = Heap {
             next: 0,
             young_start: nursery.start(),
@@ -128,6 +148,9 @@ impl Heap {
             young_payloads: Vec::new(),
             old_payloads: Vec::new(),
             external_bytes: 0,
+            stranded_bytes: 0,
+            assured_bytes: 0,
+            granted_bytes: Cell::new(pressure::SMALL_REQUEST_BYTES),
             roots: Vec::new(),
             followers: Vec::new(),
             pool: Pool::default(),
@@ -139,7 +162,8 @@ impl Heap {
     }
 
     fn reset_nursery(&mut self) {
-        self.next = self.young_start;
+        self.next = self.young_start + self.stranded_bytes;
+        self.forget_grant();
         self.checked_end = self.nursery_end();
         self.room_end = self.nursery.block.end() - self.slack;
         self.external_bytes = 0;

@@ -1,7 +1,7 @@
 //! How Rust code fails: a [`Fault`] goes to Scheme's handlers, and a [`Stop`] ends a run.
 
 use super::Backtrace;
-use super::settings::describe_size;
+use super::settings::{SYSTEM_REFUSAL, describe_size};
 use crate::heap::Root;
 use crate::value::Word;
 use std::borrow::Cow;
@@ -59,6 +59,14 @@ pub enum Stop {
         message: String,
         backtrace: Backtrace,
     },
+}
+
+impl Stop {
+    /// Whether a higher heap limit would have let the run go on.
+    pub fn wants_higher_heap_limit(&self) -> bool {
+        matches!(self, Stop::Limit { message, .. }
+            if message.contains("heap limit") && !message.ends_with(SYSTEM_REFUSAL))
+    }
 }
 
 impl Fault {
@@ -134,6 +142,12 @@ impl Fault {
     pub(crate) fn request_too_large(heap_limit: usize) -> Fault {
         let limit = describe_size(heap_limit);
         Fault::restriction(format!("the result would exceed the heap limit of {limit}"), &[])
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn memory_refused() -> Fault {
+        Fault::restriction(format!("the result would exceed the heap limit {SYSTEM_REFUSAL}"), &[])
     }
 
     #[cold]

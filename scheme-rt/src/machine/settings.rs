@@ -1,5 +1,10 @@
 //! The sizes and limits of a context.
 
+use crate::heap::{Capacity, Heap, can_spare};
+
+/// Ends the message about a heap limit that raising would not help.
+pub(super) const SYSTEM_REFUSAL: &str = "that the system's memory allows";
+
 /// The sizes and limits of a context.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -18,9 +23,10 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Settings {
+        let safe_bytes = Capacity::of_process().safe_heap_bytes().unwrap_or(usize::MAX);
         Settings {
-            heap_bytes: 2 << 30,
-            nursery_bytes: 4 << 20,
+            heap_bytes: safe_bytes.min(2 << 30),
+            nursery_bytes: 1 << (safe_bytes / 32).clamp(256 << 10, 4 << 20).ilog2(),
             native_stack_bytes: 256 << 10,
             deep_stack_bytes: 0,
             nested_runs: 10_000,
@@ -51,7 +57,19 @@ impl Settings {
                 format!("SCM2RS_HEAP_LIMIT is {text:?}, but must be a size such as 512M or 16G")
             })?;
         }
+        let least_bytes = 2 * Heap::first_bytes(&settings);
+        if Capacity::of_process().address_space.is_some() && !can_spare(least_bytes) {
+            return Err(format!("even an empty heap would pass the heap limit {SYSTEM_REFUSAL}"));
+        }
         Ok(settings)
+    }
+
+    /// The limit that `live_bytes` of data have passed: this one, or else the system's.
+    pub(super) fn describe_limit(&self, live_bytes: usize) -> String {
+        match live_bytes > self.heap_bytes {
+            true => describe_size(self.heap_bytes),
+            false => format!("{} MiB {SYSTEM_REFUSAL}", live_bytes >> 20),
+        }
     }
 }
 

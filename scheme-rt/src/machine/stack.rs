@@ -52,16 +52,15 @@ pub fn with_deep_stack<T>(settings: Settings, work: impl FnOnce(Settings) -> T) 
     stacker::grow(DEEP_STACK_BYTES + 8 * STACK_RESERVE, || work(settings))
 }
 
-/// The heap reserves sixteen times the stack's size, which costs nothing unless it is counted.
+/// The heap reserves sixteen times the stack's size, which costs nothing unless it is counted. In a
+/// small container the stack itself is too much.
 fn has_address_space_to_spare() -> bool {
     cfg_select! {
         target_os = "linux" => {
-            [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().all(|resource| {
-                let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-                // SAFETY: the call fills the structure, and keeps no pointer to it.
-                unsafe { libc::getrlimit(resource, &mut limit) };
-                limit.rlim_cur == libc::RLIM_INFINITY
-            }) && std::fs::read("/proc/sys/vm/overcommit_memory").is_ok_and(|mode| mode != b"2\n")
+            let capacity = crate::heap::Capacity::of_process();
+            capacity.address_space.is_none()
+                && capacity.container.is_none_or(|bytes| bytes >= 1 << 30)
+                && std::fs::read("/proc/sys/vm/overcommit_memory").is_ok_and(|mode| mode != b"2\n")
         }
         _ => { false }
     }

@@ -1,6 +1,5 @@
 //! The loop that resumes heap frames and serves requests. Only here does the collector run.
 
-use super::settings::describe_size;
 use super::stack::{STACK_RESERVE, StackBudget};
 use super::{Backtrace, Cx, Fault, FaultKind, Frame, Outcome, Registers, Stop};
 use crate::value::{Procedure, Word};
@@ -80,6 +79,9 @@ impl Cx {
     pub fn run(&mut self, procedure: Word, arguments: &[Word]) -> Result<Word, Stop> {
         let room = stacker::remaining_stack().unwrap_or(2 * STACK_RESERVE);
         if room < 2 * STACK_RESERVE {
+            if !self.heap.can_take(STACK_SEGMENT) {
+                return Err(self.heap_exhausted());
+            }
             return stacker::grow(STACK_SEGMENT, || self.run(procedure, arguments));
         }
         let runs = &mut self.runs;
@@ -221,7 +223,7 @@ impl Cx {
     #[cold]
     fn heap_exhausted(&self) -> Stop {
         let backtrace = self.backtrace();
-        let limit = describe_size(self.settings.heap_bytes);
+        let limit = self.settings.describe_limit(self.heap.bytes_in_use());
         let message = match backtrace.depth() {
             depth @ RUNAWAY_DEPTH.. => {
                 format!("recursion {depth} calls deep passed the heap limit of {limit}")

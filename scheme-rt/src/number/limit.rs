@@ -1,5 +1,6 @@
 //! The bound on the size of an exact number.
 
+use crate::heap::can_spare;
 use crate::machine::{Cx, Fault, Outcome};
 
 /// The most bits that an operation may produce.
@@ -20,7 +21,17 @@ impl SizeLimit {
 
     #[inline]
     pub fn check(self, bits: u64) -> Outcome<()> {
-        if bits > self.0 { Err(self.exceeded()) } else { Ok(()) }
+        if bits > SizeLimit::LEAST_BITS { self.check_large(bits) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_large(self, bits: u64) -> Outcome<()> {
+        if bits > self.0 {
+            return Err(self.exceeded());
+        }
+        // The operands, the result and their copies come to about a byte for each bit.
+        let fits = usize::try_from(bits).is_ok_and(can_spare);
+        if fits { Ok(()) } else { Err(Fault::memory_refused()) }
     }
 
     #[cold]

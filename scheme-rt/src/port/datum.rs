@@ -7,6 +7,9 @@ use crate::value::Word;
 use std::ops::Range;
 use std::vec::Drain;
 
+/// Enough for the pairs that the densest text still waits to become.
+const DATUM_BYTES_PER_BYTE: usize = 12;
+
 /// What a port remembers for the reader.
 #[derive(Default)]
 pub(super) struct Reading {
@@ -115,6 +118,7 @@ impl Port {
                 Err(error) => return Ok(Err(error)),
                 Ok(Step::Starved) => {}
             }
+            cx.check_spare(self.pending_text().len() * DATUM_BYTES_PER_BYTE)?;
             // An unfinished token is scanned again, so a long one must double each time.
             let wanted = 2 * self.pending_text().len() - parser.position;
             is_whole = !self.fill(cx)?;

@@ -147,6 +147,11 @@ impl PortRef {
         cx.check_request(self.state().device.footprint(), 1)
     }
 
+    /// Fails if the system has no room for a copy of the port's memory.
+    pub fn check_copy(self, cx: &Cx) -> Outcome<()> {
+        cx.check_spare(self.state().device.footprint())
+    }
+
     /// Tells the collector of any large change in the port's memory.
     pub fn count_memory(self, cx: &mut Cx) {
         let bytes = self.state().device.footprint();

@@ -49,6 +49,17 @@ pub fn print(cx: &Cx, value: Word, style: Style, limit: usize, text: &mut String
     }
 }
 
+/// About the length of the text of a large string or bytevector, and otherwise zero.
+#[inline]
+pub fn bulk(value: Word) -> usize {
+    const LARGE: usize = 1 << 16;
+    if let Some(string) = value.as_string().filter(|string| string.len() > LARGE) {
+        string.chars().iter().map(|c| if matches!(c, ' '..='~') { 1 } else { 5 }).sum()
+    } else {
+        value.as_bytevector().map_or(0, |bytes| bytes.len() * "255 ".len())
+    }
+}
+
 /// The decimal text of `n`, at the end of `buffer`.
 #[inline]
 pub fn fixnum_digits(n: i64, buffer: &mut [u8; 20]) -> &[u8] {

@@ -80,6 +80,7 @@ fn approximate(value: Word) -> Option<f64> {
 
 pub fn format(cx: &Cx, template: Str, mut arguments: &[Word]) -> Outcome<String> {
     let misuse = |message: &'static str| Fault::assertion(message, &[template.word()]);
+    cx.check_text(template.chars())?;
     let (mut text, mut rest) = (String::new(), template.chars());
     while let Some(&c) = rest.split_off_first() {
         if c != '~' {

@@ -2,7 +2,7 @@
 
 use super::Sharing;
 use super::structure::{has_parts, visit_parts};
-use crate::machine::Cx;
+use crate::machine::{Cx, Fault, Outcome};
 use crate::value::Word;
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
@@ -15,6 +15,8 @@ pub struct Labels {
     /// Each object that needs a label, with its number once it has been printed.
     numbers: FxHashMap<Word, Option<usize>>,
     count: usize,
+    /// Whether the search stopped because the system refused memory.
+    pub is_incomplete: bool,
 }
 
 /// Whether a walk that remembers nothing comes to an end.
@@ -26,13 +28,21 @@ fn is_tree(cx: &Cx, root: Word) -> bool {
     let mut count = 0;
     while let Some((value, depth, landmark)) = pending.pop() {
         count += value.as_vector().map_or(1, |vector| vector.len());
-        if value == landmark || count > LARGEST_TREE {
+        if value == landmark || count > LARGEST_TREE || !has_room(&mut pending, value) {
             return false;
         }
         let landmark = if depth.is_power_of_two() { value } else { landmark };
         visit_parts(cx, value, |part| pending.push((part, depth + 1, landmark)));
     }
     true
+}
+
+/// Makes room for the parts of `value`, if the system allows it.
+fn has_room<T>(pending: &mut Vec<T>, value: Word) -> bool {
+    let parts = value
+        .as_vector()
+        .map_or(2, |vector| vector.items().iter().filter(|&&item| has_parts(item)).count());
+    pending.try_reserve(1 + parts).is_ok()
 }
 
 impl Labels {
@@ -52,6 +62,12 @@ impl Labels {
         let mut is_ancestor = FxHashMap::default();
         let mut pending = vec![(root, false)];
         while let Some((value, is_leaving)) = pending.pop().filter(|_| is_ancestor.len() < limit) {
+            labels.is_incomplete = is_ancestor.try_reserve(1).is_err()
+                || labels.numbers.try_reserve(1).is_err()
+                || !has_room(&mut pending, value);
+            if labels.is_incomplete {
+                break;
+            }
             match is_ancestor.entry(value) {
                 Entry::Occupied(mut entry) if is_leaving => *entry.get_mut() = false,
                 Entry::Occupied(entry) if *entry.get() || sharing == Sharing::All => {
@@ -84,6 +100,7 @@ impl Labels {
     }
 }
 
-pub fn is_cyclic(cx: &Cx, value: Word) -> bool {
-    !Labels::of(cx, value, Sharing::Cycles).numbers.is_empty()
+pub fn is_cyclic(cx: &Cx, value: Word) -> Outcome<bool> {
+    let labels = Labels::of(cx, value, Sharing::Cycles);
+    if labels.is_incomplete { Err(Fault::memory_refused()) } else { Ok(!labels.numbers.is_empty()) }
 }

@@ -1,6 +1,6 @@
 //! `pretty-print`: breaks the one-line text of a value into indented lines.
 
-use super::{CHUNK_BYTES, Printer, Style, check_growth};
+use super::{Printer, Style, check_growth};
 use crate::machine::{Cx, Outcome};
 use crate::value::Word;
 
@@ -119,7 +119,7 @@ pub fn pretty(cx: &Cx, value: Word) -> Outcome<String> {
     let mut printer = Printer::new(cx, value, Style::WRITE, &mut flat);
     let mark_bytes = size_of::<(usize, Mark)>() + size_of::<usize>();
     printer.marks = Some(Vec::new());
-    while printer.advance(printer.text.len() + CHUNK_BYTES) {
+    while printer.advance_by_chunk()? {
         check_growth(cx, printer.text.len())?;
         cx.check_request(printer.marks.as_ref().map_or(0, Vec::len), mark_bytes)?;
     }

@@ -61,7 +61,7 @@ pub fn print(
     spill: &mut dyn FnMut(&mut String) -> Outcome<()>,
 ) -> Outcome<()> {
     let mut printer = Printer::new(cx, value, style, text);
-    while printer.advance(printer.text.len() + CHUNK_BYTES) {
+    while printer.advance_by_chunk()? {
         spill(printer.text)?;
     }
     Ok(())
@@ -131,13 +131,32 @@ struct Printer<'a> {
     atom_limit: usize,
     /// The places where lines may break, if they are wanted.
     marks: Option<Vec<(usize, Mark)>>,
+    /// Whether the system had no memory for the labels, or for the text of some part.
+    is_refused: bool,
 }
 
 impl<'a> Printer<'a> {
     fn new(cx: &'a Cx, value: Word, style: Style, text: &'a mut String) -> Printer<'a> {
         let labels = Labels::of(cx, value, style.sharing);
-        let (root, tasks) = (Some(value), Vec::new());
-        Printer { cx, style, text, labels, root, tasks, atom_limit: usize::MAX, marks: None }
+        let (root, tasks, is_refused) = (Some(value), Vec::new(), labels.is_incomplete);
+        Printer {
+            cx,
+            style,
+            text,
+            labels,
+            root,
+            tasks,
+            atom_limit: usize::MAX,
+            marks: None,
+            is_refused,
+        }
+    }
+
+    /// Prints some more, if there is the memory for it. Returns whether anything is left.
+    fn advance_by_chunk(&mut self) -> Outcome<bool> {
+        self.cx.check_spare(size_of_val(&self.tasks[..]))?;
+        let has_more = !self.is_refused && self.advance(self.text.len() + CHUNK_BYTES);
+        if self.is_refused { Err(Fault::memory_refused()) } else { Ok(has_more) }
     }
 
     /// Prints until the text has `length` bytes. Returns whether anything is left.
@@ -145,7 +164,7 @@ impl<'a> Printer<'a> {
         if let Some(value) = self.root.take() {
             self.value(value);
         }
-        while self.text.len() < length {
+        while self.text.len() < length && !self.is_refused {
             match self.tasks.pop() {
                 None => break,
                 Some(Task::Value(value)) => self.value(value),
@@ -186,7 +205,10 @@ impl<'a> Printer<'a> {
                 return;
             }
         }
-        if let Some(pair) = value.as_pair() {
+        // The text is copied on its way out, and each buffer may double.
+        if self.atom_limit == usize::MAX && self.cx.check_spare(4 * atom::bulk(value)).is_err() {
+            self.is_refused = true;
+        } else if let Some(pair) = value.as_pair() {
             self.open("(");
             self.pair(pair);
         } else if let Some(vector) = value.as_vector() {

@@ -13,7 +13,7 @@ const SHOWN_IRRITANTS: usize = 12;
 pub fn describe(cx: &Cx, stop: &Stop) -> String {
     match stop {
         Stop::Raised { object, backtrace } => located(describe_raised(cx, object.get()), backtrace),
-        Stop::Limit { message, backtrace } if message.contains("heap limit") => {
+        Stop::Limit { message, backtrace } if stop.wants_higher_heap_limit() => {
             located(format!("{message}; set SCM2RS_HEAP_LIMIT to change it"), backtrace)
         }
         Stop::Limit { message, backtrace } => located(message.clone(), backtrace),

@@ -5,6 +5,8 @@ mod control;
 mod conversions;
 mod handles;
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(feature = "serde")]
 mod serde;
 

@@ -24,6 +24,20 @@ impl Drop for Level<'_> {
 }
 
 impl World {
+    /// Fails if the system has no room for a conversion that takes this much.
+    #[inline]
+    pub fn afford(&self, bytes: usize) -> Result<()> {
+        let message = "the conversion would exceed the heap limit that the system's memory allows";
+        self.with(|cx| cx.check_spare(bytes)).map_err(|_| Error::of_kind(ErrorKind::Limit, message))
+    }
+
+    /// Runs a conversion that may be tried again, and so counts only if it succeeds.
+    #[cfg(feature = "serde")]
+    pub fn attempt<T>(&self, convert: impl FnOnce() -> Result<T>) -> Result<T> {
+        let bytes = self.conversion.bytes.get();
+        convert().inspect_err(|_| self.conversion.bytes.set(bytes))
+    }
+
     /// Runs one level of a conversion.
     pub fn nested<T>(&self, convert: impl FnOnce() -> Result<T>) -> Result<T> {
         let budget = &self.conversion;
@@ -49,12 +63,16 @@ impl Value {
 
     /// Counts a copy of part of this value. Only sharing can make the copies outgrow the heap.
     pub(super) fn charge(&self, bytes: usize) -> Result<()> {
-        let fits = self.inspect(|world, cx, _| {
-            let budget = &world.conversion;
-            budget.bytes.set(budget.bytes.get().saturating_add(bytes));
-            budget.depth.get() == 0 || budget.bytes.get() <= cx.settings().heap_bytes
-        })?;
-        let message = "a copy of the data without its sharing would pass the heap limit";
-        if fits { Ok(()) } else { Err(Error::of_kind(ErrorKind::Conversion, message)) }
+        let world = self.world()?;
+        let budget = &world.conversion;
+        if budget.depth.get() == 0 {
+            return Ok(());
+        }
+        budget.bytes.set(budget.bytes.get().saturating_add(bytes));
+        if budget.bytes.get() > world.with(|cx| cx.settings().heap_bytes) {
+            let message = "a copy of the data without its sharing would pass the heap limit";
+            return Err(Error::of_kind(ErrorKind::Conversion, message));
+        }
+        world.afford(budget.bytes.get())
     }
 }

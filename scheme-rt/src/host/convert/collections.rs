@@ -8,6 +8,9 @@ use crate::value::Word;
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash};
 
+/// A handle, its root, and a pair or so.
+const BYTES_PER_ELEMENT: usize = 96;
+
 /// A pair: its car and its cdr.
 ///
 /// ```
@@ -49,8 +52,10 @@ impl Context {
         build: impl FnOnce(&mut Cx, &[Word]) -> Word,
     ) -> Result<Value> {
         let world = self.world.clone();
+        let items = items.into_iter();
+        world.afford(items.size_hint().0.saturating_mul(BYTES_PER_ELEMENT))?;
         let convert = |item: T| item.into_scheme(self);
-        let values: Vec<Value> = world.nested(|| items.into_iter().map(convert).collect())?;
+        let values: Vec<Value> = world.nested(|| items.map(convert).collect())?;
         let words = values.iter().map(|value| value.word_in(&world)).collect::<Result<Vec<_>>>()?;
         Ok(world.make(|cx| build(cx, &words)))
     }
@@ -78,15 +83,19 @@ impl Value {
         expected: &str,
         parts: impl FnOnce(Word) -> Option<Vec<Word>>,
     ) -> Result<Vec<Value>> {
-        let parts: Vec<Value> = self.read(expected, |world, cx, word| {
-            Some(parts(word)?.into_iter().map(|part| world.handle(cx, part)).collect())
-        })?;
+        let (world, words) = (self.world()?, self.read(expected, |_, _, word| parts(word))?);
+        world.afford(words.len() * BYTES_PER_ELEMENT)?;
+        let parts: Vec<Value> =
+            world.with(|cx| words.into_iter().map(|part| world.handle(cx, part)).collect());
         self.charge(parts.len() * size_of::<Word>())?;
         Ok(parts)
     }
 
     /// The elements of a proper list, a vector or a bytevector.
     pub(in crate::host) fn elements(&self) -> Result<Vec<Value>> {
+        let bytes =
+            self.inspect(|_, _, word| word.as_bytevector().map_or(0, |bytes| bytes.len()))?;
+        self.world()?.afford(bytes * size_of::<Word>())?;
         self.parts("a proper list or a vector", |word| {
             if let Some(vector) = word.as_vector() {
                 Some(vector.items().to_vec())
@@ -186,6 +195,7 @@ impl<T: FromScheme> FromScheme for Vector<T> {
 
 impl IntoScheme for Bytevector {
     fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        cx.world.afford(self.0.len())?;
         Ok(cx.world.make(|cx| cx.bytevector(&self.0).word()))
     }
 }

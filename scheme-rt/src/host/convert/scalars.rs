@@ -32,12 +32,22 @@ into_scheme! {
     f32, |x, cx| cx.flonum(x.into());
     f64, |x, cx| cx.flonum(x), Word::unboxed_flonum(x);
     BigInt, |n, cx| cx.big_integer(n);
-    &str, |text, cx| cx.string(text).word();
-    String, |text, cx| cx.string(&text).word();
-    Box<str>, |text, cx| cx.string(&text).word();
-    Cow<'_, str>, |text, cx| cx.string(&text).word();
     Symbol, |symbol, cx| cx.symbol(&symbol.0).word();
 }
+
+macro_rules! strings {
+    ($($type:ty),+) => {$(
+        impl IntoScheme for $type {
+            #[inline]
+            fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+                cx.world.afford(self.len().saturating_mul(size_of::<char>()))?;
+                Ok(cx.world.make(|cx| cx.string(&self).word()))
+            }
+        }
+    )+};
+}
+
+strings!(&str, String, Box<str>, Cow<'_, str>);
 
 macro_rules! integers {
     ($($type:ident)+) => {$(

@@ -47,13 +47,14 @@ fn all_equal<T: Argument + Copy + Eq>(_: &mut Cx, first: T, others: Rest) -> Out
     chain(first, others, |a, b| a == b)
 }
 
-fn symbol_to_string(cx: &mut Cx, symbol: Symbol) -> Str {
+fn symbol_to_string(cx: &mut Cx, symbol: Symbol) -> Outcome<Str> {
     let name = cx.symbols.name(symbol).clone();
-    cx.string(&name)
+    cx.check_spare(name.len() * size_of::<char>())?;
+    Ok(cx.string(&name))
 }
 
-fn string_to_symbol(cx: &mut Cx, name: Str) -> Symbol {
-    cx.symbol(&name.text())
+fn string_to_symbol(cx: &mut Cx, name: Str) -> Outcome<Symbol> {
+    Ok(cx.symbol(&cx.text_of(name)?))
 }
 
 fn symbol_append(cx: &mut Cx, symbols: Rest) -> Outcome<Symbol> {
@@ -71,7 +72,7 @@ struct GensymCount(Cell<u64>);
 fn gensym(cx: &mut Cx, prefix: Option<Word>) -> Outcome<Symbol> {
     let prefix = match prefix.map(|word| (word, word.as_string(), word.as_symbol())) {
         None => "g".to_owned(),
-        Some((_, Some(string), _)) => string.text(),
+        Some((_, Some(string), _)) => cx.text_of(string)?,
         Some((_, _, Some(symbol))) => cx.symbols.name(symbol).to_string(),
         Some((word, ..)) => return Err(Fault::wrong_type("a string or a symbol", word)),
     };

@@ -282,7 +282,9 @@ fn get_integer<const IS_SIGNED: bool>(
     Size(size): Size,
 ) -> Outcome<Word> {
     let endianness = Endianness::named(cx, endianness)?;
-    Ok(load_integer(cx, &bytes.bytes()[span(bytes, index, size)?], endianness, IS_SIGNED))
+    let range = span(bytes, index, size)?;
+    cx.check_spare(4 * size)?;
+    Ok(load_integer(cx, &bytes.bytes()[range], endianness, IS_SIGNED))
 }
 
 fn set_integer<const IS_SIGNED: bool>(
@@ -314,6 +316,7 @@ fn to_integers<const IS_SIGNED: bool>(
         return Err(Fault::assertion(message, &[bytes.word(), Word::index(size)]));
     }
     cx.check_request(bytes.len() / size, size_of::<[Word; 2]>())?;
+    cx.check_spare(4 * bytes.len())?;
     Ok(bytes.bytes().chunks(size).rfold(Word::NULL, |rest, chunk| {
         let n = load_integer(cx, chunk, endianness, IS_SIGNED);
         cx.cons(n, rest)

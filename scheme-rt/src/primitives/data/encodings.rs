@@ -17,7 +17,9 @@ primitives! {
 }
 
 fn string_to_utf8(cx: &mut Cx, string: Str, start: Bound, end: Bound) -> Outcome<Bytevector> {
-    let text: String = part(string, start, end)?.iter().collect();
+    let chars = part(string, start, end)?;
+    cx.check_text(chars)?;
+    let text: String = chars.iter().collect();
     Ok(cx.bytevector(text.as_bytes()))
 }
 
@@ -28,10 +30,11 @@ fn utf8_to_string(cx: &mut Cx, bytes: Bytevector, start: Bound, end: Bound) -> O
 }
 
 fn string_to_utf16(cx: &mut Cx, string: Str, endianness: Option<Symbol>) -> Outcome<Bytevector> {
-    encode(cx, string.text().encode_utf16().map(u16::to_le_bytes), endianness)
+    encode(cx, cx.text_of(string)?.encode_utf16().map(u16::to_le_bytes), endianness)
 }
 
 fn string_to_utf32(cx: &mut Cx, string: Str, endianness: Option<Symbol>) -> Outcome<Bytevector> {
+    cx.check_spare(2 * size_of_val(string.chars()))?;
     encode(cx, string.chars().iter().map(|&c| u32::from(c).to_le_bytes()), endianness)
 }
 
@@ -77,6 +80,7 @@ fn split<const SIZE: usize>(
     endianness: Symbol,
     mandatory: Option<Word>,
 ) -> Outcome<(impl Iterator<Item = [u8; SIZE]> + use<SIZE>, Option<char>)> {
+    cx.check_spare(bytes.len() / SIZE * 2 * size_of::<char>())?;
     let ordered = |mut unit: [u8; SIZE], endianness: Endianness| {
         endianness.reorder(&mut unit);
         unit

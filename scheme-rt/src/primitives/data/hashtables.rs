@@ -179,8 +179,9 @@ fn hashed_delete(cx: &mut Cx, table: Hashtable, key: Word, _: Word, hash: Hash) 
     table.remove_hashed(cx, key, hash.0)
 }
 
-fn copy(cx: &mut Cx, table: Hashtable, mutable: Option<Word>) -> Word {
-    table.copy(cx, mutable.is_some_and(Word::is_true)).word()
+fn copy(cx: &mut Cx, table: Hashtable, mutable: Option<Word>) -> Outcome<Word> {
+    cx.check_spare(table.bytes())?;
+    Ok(table.copy(cx, mutable.is_some_and(Word::is_true)).word())
 }
 
 fn clear(cx: &mut Cx, Mutable(table): Mutable, _capacity: Option<usize>) {

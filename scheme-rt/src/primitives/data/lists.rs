@@ -147,6 +147,7 @@ pub(super) fn reverse(cx: &mut Cx, list: Word) -> Outcome<Word> {
 
 #[inline]
 fn append_reverse(cx: &mut Cx, list: Word, tail: Word) -> Outcome<Word> {
+    cx.check_list_copy(list)?;
     let mut pairs = Pairs::of(list);
     let reversed = pairs.by_ref().fold(tail, |rest, pair| cx.cons(pair.car(), rest));
     pairs.check_end(list).map(|()| reversed)
@@ -193,6 +194,7 @@ fn list_set(cx: &mut Cx, list: Word, index: usize, value: Word) -> Outcome<()> {
 fn list_copy(cx: &mut Cx, list: Word) -> Outcome<Word> {
     let Some(first) = list.as_pair() else { return Ok(list) };
     let end = last_pair(cx, first)?.cdr();
+    cx.check_list_copy(list)?;
     Ok(collect(cx, list.list_items(), end))
 }
 

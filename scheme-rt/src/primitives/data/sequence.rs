@@ -190,7 +190,9 @@ pub(super) fn set<S: Sequence>(
 }
 
 pub(super) fn copy<S: Sequence>(cx: &mut Cx, sequence: S, start: Bound, end: Bound) -> Outcome<S> {
-    Ok(S::joined(cx, &[part(sequence, start, end)?]))
+    let items = part(sequence, start, end)?;
+    cx.check_spare(size_of_val(items))?;
+    Ok(S::joined(cx, &[items]))
 }
 
 pub(super) fn copy_into<S: Sequence>(

@@ -140,6 +140,7 @@ fn gather(cx: &mut Cx, chars: impl Iterator<Item = char>) -> Outcome<Str> {
         gathered.push(c);
         cx.check_request(gathered.len(), size_of::<char>())?;
     }
+    cx.check_spare(2 * size_of_val(&gathered[..]))?;
     Ok(cx.joined_string(&[&gathered]))
 }
 
@@ -157,19 +158,20 @@ fn string_upcase(cx: &mut Cx, string: Str) -> Outcome<Str> {
         .map_or_else(|| gather(cx, chars(string).flat_map(char::to_uppercase)), Ok)
 }
 
-fn string_downcase(cx: &mut Cx, string: Str) -> Str {
+fn string_downcase(cx: &mut Cx, string: Str) -> Outcome<Str> {
+    cx.check_text(string.chars())?;
     // Only the mapping of a whole text knows when a sigma ends a word.
-    map_ascii(cx, string, char::to_ascii_lowercase)
-        .unwrap_or_else(|| cx.string(&string.text().to_lowercase()))
+    Ok(map_ascii(cx, string, char::to_ascii_lowercase)
+        .unwrap_or_else(|| cx.string(&string.text().to_lowercase())))
 }
 
 fn string_foldcase(cx: &mut Cx, string: Str) -> Outcome<Str> {
     map_ascii(cx, string, char::to_ascii_lowercase).map_or_else(|| gather(cx, folded(string)), Ok)
 }
 
-fn string_titlecase(_: &mut Cx, string: Str) -> String {
+fn string_titlecase(cx: &mut Cx, string: Str) -> Outcome<String> {
     let mut result = String::new();
-    for word in string.text().split_word_bounds() {
+    for word in cx.text_of(string)?.split_word_bounds() {
         let Some((start, initial)) = word.char_indices().find(|&(_, c)| is_cased(c)) else {
             result.push_str(word);
             continue;
@@ -178,7 +180,7 @@ fn string_titlecase(_: &mut Cx, string: Str) -> String {
         push_title(&mut result, initial);
         result.extend(word[start..].to_lowercase().chars().skip(initial.to_lowercase().len()));
     }
-    result
+    Ok(result)
 }
 
 /// The full title-case mapping, in which a ligature becomes a capital and small letters.
@@ -204,6 +206,7 @@ fn compare_strings<const ACCEPTED: u8>(_: &mut Cx, first: Str, others: Rest) -> 
     chain(first, others, |a, b| accept::includes(ACCEPTED, folded(a).cmp(folded(b))))
 }
 
-fn string_ci_hash(_: &mut Cx, string: Str) -> usize {
-    hash_chars(&folded(string).collect::<Vec<_>>()) as usize
+fn string_ci_hash(cx: &mut Cx, string: Str) -> Outcome<usize> {
+    cx.check_text(string.chars())?;
+    Ok(hash_chars(&folded(string).collect::<Vec<_>>()) as usize)
 }

@@ -71,7 +71,7 @@ impl Request {
     }
 
     fn open(self, cx: &mut Cx, name: Str) -> Outcome<Word> {
-        let path = name.text();
+        let path = cx.text_of(name)?;
         match self.port(cx, &path) {
             Err(error) if lacks_descriptors(&error) => Ok(cx.on_trampoline(move |cx| {
                 // This closes the ports that nothing refers to.

@@ -19,9 +19,10 @@ primitives! {
     "%extract-bytevector!" => extract_bytevector, Writes;
 }
 
-fn open_input_string(cx: &mut Cx, string: Str) -> PortRef {
+fn open_input_string(cx: &mut Cx, string: Str) -> Outcome<PortRef> {
+    cx.check_spare(size_of_val(string.chars()))?;
     let device = Device::Chars(Memory::new(string.chars().to_vec()));
-    PortRef::new(cx, Port::new("string", device, Direction::Input, Some(Transcoder::NATIVE)))
+    Ok(PortRef::new(cx, Port::new("string", device, Direction::Input, Some(Transcoder::NATIVE))))
 }
 
 fn open_output_string(cx: &mut Cx) -> PortRef {
@@ -45,6 +46,7 @@ fn output_string(cx: &mut Cx, port: PortRef, resets: bool) -> Outcome<Str> {
     if let Some(string) = port.state_mut().buffered_string(cx, resets) {
         return Ok(string);
     }
+    port.check_copy(cx)?;
     with_output(port, "a string output port", |device| {
         let Device::Chars(memory) = device else { return None };
         let string = cx.joined_string(&[&memory.items]);
@@ -92,6 +94,7 @@ fn open_output_bytevector(cx: &mut Cx) -> PortRef {
 }
 
 fn output_bytevector(cx: &mut Cx, port: PortRef, resets: bool) -> Outcome<Bytevector> {
+    port.device_owner().check_copy(cx)?;
     with_output(port, "a bytevector output port", |device| {
         let Device::Bytes(memory) = device else { return None };
         let bytes = cx.bytevector(&memory.items);

@@ -196,7 +196,7 @@ printers! {
 
 /// Unlabelled, a cycle would print for ever, so it is refused.
 fn write_simple(cx: &mut Cx, value: Word, port: Option<PortRef>) -> Outcome<Word> {
-    if printer::is_cyclic(cx, value) {
+    if printer::is_cyclic(cx, value)? {
         return Err(Fault::assertion("cannot write a cycle without labels", &[value]));
     }
     print(cx, value, port, Style { sharing: Sharing::None, ..Style::WRITE })

@@ -97,6 +97,7 @@ fn bytevector_to_string(cx: &mut Cx, bytes: Bytevector, transcoder: Transcoder) 
 }
 
 fn string_to_bytevector(cx: &mut Cx, string: Str, transcoder: Transcoder) -> Outcome<Bytevector> {
+    cx.check_text(string.chars())?;
     let device = Device::Bytes(Memory::default());
     let mut port = Port::new("bytevector", device, Direction::Output, Some(transcoder));
     match port.put_chars(string.chars()) {
