@@ -25,6 +25,7 @@
 //! | `bool`, `char` | boolean, character |
 //! | `String`, `&str` | string |
 //! | `Option<T>` | `#f` for `None` |
+//! | [`Maybe<T>`] | the unspecified value for `None`, so that `#f` can be `Some(false)` |
 //! | `Vec<T>`, `[T; N]`, `&[T]` | list; also from a vector or a bytevector |
 //! | `Vec<(K, V)>` | association list; also from a hashtable |
 //! | `HashMap`, `BTreeMap` | `equal?` hashtable; also from an association list |

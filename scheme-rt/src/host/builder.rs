@@ -1,6 +1,7 @@
 //! The choices that are made once, when a context is created.
 
 use super::Context;
+use super::listed::Listed;
 use super::world::World;
 use crate::expander::{self, LibraryFilter, Options};
 use crate::machine::Settings;
@@ -30,14 +31,12 @@ pub struct ContextBuilder {
     captures_output: bool,
 }
 
-/// The parts of a library's name, however it is spaced.
-fn name_parts(name: &str) -> impl Iterator<Item = &str> {
-    name.split(|c: char| c.is_whitespace() || c == '(' || c == ')').filter(|part| !part.is_empty())
-}
-
 impl ContextBuilder {
     /// Lets evaluated code see and import only these libraries, and forbids it `include` and
     /// `load`. Compiled code keeps the libraries that it was compiled with.
+    ///
+    /// While the list has a misspelling of a built-in library's name, [`Context::eval`] fails with
+    /// [`ErrorKind::Misuse`](crate::ErrorKind::Misuse) and says so.
     ///
     /// ```
     /// let mut cx = scheme_rt::Context::builder().libraries(["(scheme base)"]).build();
@@ -65,7 +64,8 @@ impl ContextBuilder {
         self
     }
 
-    /// Sets the most live data, waiting calls and captured output included. The default is 2 GiB.
+    /// Sets the most live data, waiting calls and captured output included. The default is 2 GiB,
+    /// or less under `ulimit -v` or in a container.
     ///
     /// ```
     /// # use scheme_rt::{Context, ErrorKind};
@@ -134,12 +134,14 @@ impl ContextBuilder {
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
     pub fn build(self) -> Context {
-        let library_filter = self.libraries.map(|allowed| -> LibraryFilter {
-            Rc::new(move |name| allowed.iter().any(|other| name_parts(other).eq(name_parts(name))))
+        let world = World::new(self.settings);
+        let library_filter = self.libraries.map(|names| -> LibraryFilter {
+            let listed = world.with(|cx| cx.extension::<Listed>());
+            listed.set(&names);
+            Rc::new(move |name| listed.allows(name))
         });
         let (allow_files, library_paths) = (library_filter.is_none(), self.library_paths);
         let options = Options { library_filter, allow_files, library_paths, ..Options::default() };
-        let world = World::new(self.settings);
         world.set_time_limit(self.time_limit);
         world.with(|cx| expander::configure(cx, options));
         if self.captures_output {

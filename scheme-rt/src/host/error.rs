@@ -72,7 +72,7 @@ pub enum ErrorKind {
     /// The call passed the heap limit, or the limit on how deeply Rust and Scheme call each other.
     Limit,
     /// A handle was used in another context or after its own was dropped, a lent closure was called
-    /// after its scope, or something was borrowed twice.
+    /// after its scope, something was borrowed twice, or a listed library is misspelt.
     Misuse,
 }
 

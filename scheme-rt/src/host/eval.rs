@@ -2,6 +2,7 @@
 
 use super::error::Position;
 use super::function::shared_body;
+use super::listed::Listed;
 use super::transfer::new_condition;
 use super::{Context, Error, ErrorKind, FromValues, Function, IntoScheme, Result};
 use crate::expander::{self, Environment, Failure, Syntax};
@@ -74,6 +75,11 @@ impl Context {
 static EVALUATE_FILE: StaticProcedure = StaticProcedure::new(|cx, _, file, _, _, _| {
     let file = file.as_native::<Rc<SourceFile>>().expect("`eval_named` passes one").get().clone();
     cx.on_trampoline(move |cx| {
+        let listed = cx.existing_extension::<Listed>();
+        if let Some(message) = listed.and_then(|listed| listed.misspelling(cx)) {
+            let error = Error::of_kind(ErrorKind::Misuse, message);
+            return Err(Fault::raise(new_condition(cx, &error, None)));
+        }
         let forms = expander::read_forms(cx, &file).map_err(|failure| fault(cx, failure))?;
         let forms = cx.native(forms, file.text.len(), &[]).word();
         evaluate_from(cx, forms, 0)
@@ -103,7 +109,12 @@ fn fault(cx: &mut Cx, failure: Failure) -> Fault {
     if failure.stop.is_some() {
         return failure.into_fault(cx);
     }
-    let lines: Vec<_> = failure.diagnostics.iter().map(ToString::to_string).collect();
+    let mut lines: Vec<_> = failure.diagnostics.iter().map(ToString::to_string).collect();
+    if let Some(listed) = cx.existing_extension::<Listed>() {
+        lines.extend(
+            failure.diagnostics.iter().filter_map(|found| listed.near_miss(&found.message)),
+        );
+    }
     let mut error = Error::of_kind(ErrorKind::Syntax, lines.join("\n"));
     let position = failure.diagnostics.iter().find_map(|diagnostic| diagnostic.span.position());
     error.0.position = position.as_ref().map(Position::of);

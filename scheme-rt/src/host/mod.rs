@@ -10,6 +10,7 @@ mod function;
 #[doc(hidden)]
 pub mod generated;
 mod interrupt;
+mod listed;
 mod object;
 mod procedure;
 mod scope;
@@ -24,7 +25,8 @@ pub use self::serde::Serde;
 pub use builder::ContextBuilder;
 pub use context::Context;
 pub use convert::{
-    Bytevector, FromScheme, FromValues, IntoScheme, IntoValues, Pair, Symbol, Variadic, Vector,
+    Bytevector, FromScheme, FromValues, IntoScheme, IntoValues, Maybe, Pair, Symbol, Variadic,
+    Vector,
 };
 pub use error::{Error, ErrorKind, Position, Result};
 pub use function::Function;

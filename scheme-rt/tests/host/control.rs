@@ -131,3 +131,13 @@ fn a_panic_passes_scheme_unseen_and_resumes_in_the_caller() {
     }
     assert_eq!(cx.take_output(), "");
 }
+
+#[test]
+fn an_unhandled_warning_goes_to_the_error_output() {
+    let mut cx = context();
+    let warning = r#"(condition (make-warning) (make-message-condition "low on ink"))"#;
+    assert_eq!(eval::<i64>(&mut cx, &format!("(begin (raise-continuable {warning}) 1)")), 1);
+    assert_eq!(cx.take_error_output(), "warning: low on ink\n --> <eval>:1:8\n");
+    assert!(cx.eval::<()>(&format!("(raise {warning})")).is_err());
+    assert!(cx.eval::<()>("(raise-continuable 'no-condition)").is_err());
+}

@@ -1,7 +1,7 @@
 //! What holds a script that is not trusted.
 
 use crate::{assert_fails, eval};
-use scheme_rt::ErrorKind::{Interrupted, Limit, Raised, TimedOut};
+use scheme_rt::ErrorKind::{Interrupted, Limit, Misuse, Raised, Syntax, TimedOut};
 use scheme_rt::{Context, Procedure};
 use std::time::Duration;
 
@@ -22,6 +22,37 @@ fn only_the_chosen_libraries_can_be_reached() {
         let error = cx.eval::<()>(text).expect_err(text);
         assert!(!error.message().contains("[package]"), "{error}");
     }
+}
+
+#[test]
+fn a_misspelt_library_is_reported() {
+    for (name, complaint) in [
+        ("(scheme wirte)", "did you mean (scheme write)?"),
+        ("(shceme char)", "did you mean (scheme char)?"),
+        ("(rnrs io port)", "did you mean (rnrs io ports)?"),
+        ("(sfri 1)", "did you mean (srfi 1)?"),
+        ("srfi-13", "did you mean (srfi 13)?"),
+        ("(scheme nonsense)", "cannot find the library (scheme nonsense)"),
+        ("(srfi 999)", "cannot find the library (srfi 999)"),
+    ] {
+        let mut cx = Context::builder().libraries(["(scheme base)", name]).build();
+        assert_fails(cx.eval::<()>("1"), Misuse, complaint);
+        assert_fails(cx.eval::<()>("2"), Misuse, complaint);
+    }
+    let mut cx = Context::builder().libraries(["(scheme base)", "(shop stok)"]).build();
+    assert_fails(cx.eval::<()>("(import (shop stock))"), Syntax, "has (shop stok)");
+}
+
+#[test]
+fn a_listed_library_may_be_the_hosts_own() {
+    let directory = tempfile::tempdir().unwrap();
+    std::fs::create_dir(directory.path().join("scheme")).unwrap();
+    let text =
+        "(define-library (scheme case) (import (scheme base)) (export x) (begin (define x 1)))";
+    std::fs::write(directory.path().join("scheme/case.sld"), text).unwrap();
+    let names = ["(rnrs base (6))", "(srfi :1 lists)", "(scheme case)", "(later)", "(schemes all)"];
+    let mut cx = Context::builder().libraries(names).library_path(directory.path()).build();
+    assert_eq!(eval::<i64>(&mut cx, "(import (scheme case) (srfi 1)) (fold + x '(2 3))"), 6);
 }
 
 #[test]

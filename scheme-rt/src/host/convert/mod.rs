@@ -3,12 +3,14 @@
 mod budget;
 mod collections;
 mod many;
+mod maybe;
 mod scalars;
 
 pub(super) use budget::Budget;
 pub use collections::{Bytevector, Pair, Vector};
 pub(super) use many::Supply;
 pub use many::{FromValues, IntoValues, Variadic};
+pub use maybe::Maybe;
 pub use scalars::Symbol;
 
 use super::{Context, Result, Value};

@@ -1,73 +1,116 @@
 //! From Scheme values to serde's data model.
 
+use super::MAYBE;
+use super::notes::{Note, Place, Shape, looks_like_struct};
+use super::reading::Reading;
 use crate::data::hashtable::Hashtable;
-use crate::data::record::RecordType;
-use crate::host::{Bytevector, Error, Pair, Result, Symbol, Value};
+use crate::host::{Bytevector, Error, Result, Symbol, Value};
 use crate::value::Word;
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{self, DeserializeSeed, Deserializer as _, IntoDeserializer, Visitor};
+use serde::de::{self, IntoDeserializer, Unexpected, Visitor};
 
-pub struct Deserializer(pub Value);
-
-/// What a value is taken for when the Rust type does not say.
-enum Guess {
-    Boolean,
-    Integer,
-    Float,
-    Character,
-    Text,
-    Bytes,
-    Map,
-    Sequence,
+pub struct Deserializer<'a> {
+    pub value: Value,
+    /// What the place that holds the value says about it.
+    pub note: Note,
+    pub reading: &'a Reading<'a>,
 }
 
-fn guess(word: Word) -> Option<Guess> {
-    let is_field = |item: Word| item.as_pair().is_some_and(|pair| pair.car().as_symbol().is_some());
-    let is_list = word.list_length().is_some();
-    let is_struct = is_list && !word.is_null() && word.list_items().all(is_field);
-    Some(match word {
-        _ if word.as_boolean().is_some() => Guess::Boolean,
-        _ if word.is_fixnum() || word.as_bignum().is_some() => Guess::Integer,
-        _ if word.is_number() => Guess::Float,
-        _ if word.as_char().is_some() => Guess::Character,
-        _ if word.as_string().is_some() || word.as_symbol().is_some() => Guess::Text,
-        _ if word.as_bytevector().is_some() => Guess::Bytes,
-        _ if is_struct || word.as_record().is_some() || Hashtable::of(word).is_some() => Guess::Map,
-        _ if is_list || word.as_vector().is_some() => Guess::Sequence,
-        _ => return None,
-    })
+/// What a value other than an atom is taken for when the Rust type does not say, and what else it
+/// might be.
+fn guess(word: Word) -> (Option<Shape>, Option<Shape>) {
+    let list = word.list_length().and(word.as_pair());
+    match list.map(|pair| (pair.car().as_symbol(), pair.cdr())) {
+        _ if word == Word::FALSE => (None, Some(Shape::None)),
+        _ if word == Word::UNSPECIFIED => (Some(Shape::Unit), None),
+        _ if word.is_null() => (Some(Shape::Sequence), Some(Shape::Map)),
+        _ if word.as_vector().is_some() => (Some(Shape::Sequence), None),
+        _ if word.as_record().is_some() || Hashtable::of(word).is_some() => {
+            (Some(Shape::Map), None)
+        }
+        _ if looks_like_struct(word) => (Some(Shape::Map), Some(Shape::Sequence)),
+        Some((Some(_), fields)) => {
+            let variant = match fields.list_length() {
+                _ if looks_like_struct(fields) => Shape::StructVariant,
+                Some(1) => Shape::NewtypeVariant,
+                _ => Shape::TupleVariant,
+            };
+            (Some(Shape::Sequence), fields.as_pair().map(|_| variant))
+        }
+        Some(_) => (Some(Shape::Sequence), None),
+        None => (None, None),
+    }
 }
 
-impl Deserializer {
-    fn is(&self, test: impl FnOnce(Word) -> bool) -> Result<bool> {
-        self.0.inspect(|_, _, word| test(word))
+impl Deserializer<'_> {
+    pub fn is(&self, test: impl FnOnce(Word) -> bool) -> bool {
+        self.value.inspect(|_, _, word| test(word)).unwrap_or(false)
     }
 
-    /// The entries of a map, or the names and values of a record's fields.
-    fn entries(&self) -> Result<Vec<(Value, Value)>> {
-        if !self.is(|word| word.as_record().is_some())? {
-            return self.0.entries();
+    fn without_some(self) -> Self {
+        Deserializer {
+            note: Note { somes: self.note.somes.saturating_sub(1), ..self.note },
+            ..self
         }
-        self.0.paired_parts("a record that is not opaque", |word| {
-            let record_type = RecordType::of_instance(word).filter(|type_| !type_.is_opaque())?;
-            let fields = record_type.fields().zip(word.as_record()?.items());
-            Some(fields.flat_map(|(field, &value)| [field.name.word(), value]).collect())
+    }
+
+    /// `None` for an atom.
+    fn shape(&self) -> Result<Option<Shape>> {
+        let (own, (plain, other)) = self
+            .value
+            .inspect(|_, cx, word| (Note::find(cx, word, Place::Whole, word), guess(word)))?;
+        let is_false = !self.value.is_true();
+        Ok(match self.note.shape.or(own.shape) {
+            // The data may be read as another type than it was made from.
+            Some(Shape::None) if self.reading.is_flipped(is_false) => plain,
+            Some(noted) => Some(noted),
+            None if other.is_some() && self.reading.is_flipped(is_false) => other,
+            None => plain,
         })
     }
-}
 
-impl<'de> IntoDeserializer<'de, Error> for Deserializer {
-    type Deserializer = Self;
+    fn visit_atom<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let (value, present) = (&self.value, |told| self.reading.present(told));
+        if self.is(|word| word.as_boolean().is_some()) {
+            present(Unexpected::Bool(value.is_true()));
+            visitor.visit_bool(value.is_true())
+        } else if self.is(|word| word.is_fixnum() || word.as_bignum().is_some()) {
+            if let Ok(n) = value.get() {
+                present(Unexpected::Signed(n));
+                visitor.visit_i64(n)
+            } else if let Ok(n) = value.get() {
+                present(Unexpected::Unsigned(n));
+                visitor.visit_u64(n)
+            } else if let Ok(n) = value.get() {
+                visitor.visit_u128(n)
+            } else {
+                visitor.visit_i128(value.get()?)
+            }
+        } else if self.is(Word::is_number) {
+            visitor.visit_f64(value.get().inspect(|&x| present(Unexpected::Float(x)))?)
+        } else if self.is(|word| word.as_char().is_some()) {
+            visitor.visit_char(value.get().inspect(|&c| present(Unexpected::Char(c)))?)
+        } else if self.is(|word| word.as_string().is_some() || word.as_symbol().is_some()) {
+            let text = self.text()?;
+            self.reading.present(Unexpected::Str(&text));
+            visitor.visit_string(text)
+        } else if self.is(|word| word.as_bytevector().is_some()) {
+            present(Unexpected::Bytes(&[]));
+            visitor.visit_byte_buf(value.get::<Bytevector>()?.0)
+        } else {
+            Err(value.mismatch("data that serde can describe"))
+        }
+    }
 
-    fn into_deserializer(self) -> Self {
-        self
+    fn text(&self) -> Result<String> {
+        let is_symbol = self.is(|word| word.as_symbol().is_some());
+        if is_symbol { self.value.get().map(|Symbol(name)| name) } else { self.value.get() }
     }
 }
 
 macro_rules! scalars {
     ($($method:ident $visit:ident),+) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            visitor.$visit(self.0.get()?)
+            visitor.$visit(self.value.get()?)
         }
     )+};
 }
@@ -81,7 +124,7 @@ macro_rules! same_as {
     )+};
 }
 
-impl<'de> de::Deserializer<'de> for Deserializer {
+impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     type Error = Error;
 
     scalars!(deserialize_bool visit_bool, deserialize_char visit_char);
@@ -96,50 +139,62 @@ impl<'de> de::Deserializer<'de> for Deserializer {
     same_as!(deserialize_unit: deserialize_unit_struct(&str), deserialize_ignored_any());
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.0.read("data that serde can describe", |_, _, word| guess(word))? {
-            Guess::Boolean => self.deserialize_bool(visitor),
-            Guess::Integer if self.0.get::<i64>().is_ok() => self.deserialize_i64(visitor),
-            Guess::Integer if self.0.get::<u64>().is_ok() => self.deserialize_u64(visitor),
-            Guess::Integer => self.deserialize_i128(visitor),
-            Guess::Float => self.deserialize_f64(visitor),
-            Guess::Character => self.deserialize_char(visitor),
-            Guess::Text => self.deserialize_string(visitor),
-            Guess::Bytes => self.deserialize_byte_buf(visitor),
-            Guess::Map => self.deserialize_map(visitor),
-            Guess::Sequence => self.deserialize_seq(visitor),
+        if self.note.somes > 0 {
+            return visitor.visit_some(self.without_some());
+        }
+        let Some(shape) = self.shape()? else { return self.visit_atom(visitor) };
+        self.reading.present(match shape {
+            Shape::None => Unexpected::Option,
+            Shape::Unit => Unexpected::Unit,
+            Shape::Sequence => Unexpected::Seq,
+            _ => Unexpected::Map,
+        });
+        match shape {
+            Shape::None => visitor.visit_none(),
+            Shape::Unit => visitor.visit_unit(),
+            Shape::Sequence => self.visit_elements(visitor),
+            Shape::Map => self.visit_entries(visitor),
+            variant => self.visit_as_entry(variant, visitor),
         }
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let is_symbol = self.is(|word| word.as_symbol().is_some())?;
-        visitor.visit_string(if is_symbol { self.0.get::<Symbol>()?.0 } else { self.0.get()? })
+        visitor.visit_string(self.text()?)
     }
 
     fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_byte_buf(self.0.get::<Bytevector>()?.0)
+        visitor.visit_byte_buf(self.value.get::<Bytevector>()?.0)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.0.is_true() { visitor.visit_some(self) } else { visitor.visit_none() }
+        let is_some = self.value.is_true() || self.note.somes > 0;
+        if is_some { visitor.visit_some(self.without_some()) } else { visitor.visit_none() }
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_unit()
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value> {
-        self.0.clone().convert(|| visitor.visit_newtype_struct(self))
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        if name != MAYBE {
+            self.value.clone().convert(|| visitor.visit_newtype_struct(self))
+        } else if self.note.somes == 0 && self.is(|word| word == Word::UNSPECIFIED) {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self.without_some())
+        }
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let elements = self.0.elements()?.into_iter().map(Deserializer);
-        self.0.convert(|| SeqDeserializer::new(elements).deserialize_any(visitor))
+        self.visit_elements(visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let entry = |(key, value)| (Deserializer(key), Deserializer(value));
-        let entries = self.entries()?.into_iter().map(entry);
-        self.0.convert(|| MapDeserializer::new(entries).deserialize_any(visitor))
+        self.visit_entries(visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -148,38 +203,10 @@ impl<'de> de::Deserializer<'de> for Deserializer {
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
-        if !self.is(|word| word.as_pair().is_some())? {
-            let Symbol(name) = self.0.get()?;
+        if !self.is(|word| word.as_pair().is_some()) {
+            let Symbol(name) = self.value.get()?;
             return visitor.visit_enum(name.into_deserializer());
         }
-        self.0.clone().convert(|| visitor.visit_enum(self))
+        self.value.convert(|| visitor.visit_enum(self.variant()?))
     }
-}
-
-/// A list that starts with the name of a variant.
-impl<'de> de::EnumAccess<'de> for Deserializer {
-    type Error = Error;
-    type Variant = Deserializer;
-
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Deserializer)> {
-        let Pair(name, fields) = self.0.get()?;
-        Ok((seed.deserialize(Deserializer(name))?, Deserializer(fields)))
-    }
-}
-
-/// The rest of that list.
-impl<'de> de::VariantAccess<'de> for Deserializer {
-    type Error = Error;
-
-    fn unit_variant(self) -> Result<()> {
-        self.0.get::<[Value; 0]>().map(drop)
-    }
-
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
-        let [field] = self.0.get()?;
-        seed.deserialize(Deserializer(field))
-    }
-
-    same_as!(deserialize_seq: tuple_variant(usize));
-    same_as!(deserialize_map: struct_variant(&[&str]));
 }
