@@ -81,11 +81,11 @@ fn the_repl_goes_on_and_keeps_its_data() {
     let hoard = "(let more () (set! kept (cons 1 kept)) (more))\n";
     let entries = format!(
         "(define first (iota 100000)) (define kept '())\n{}(set! kept '())\n(apply + first)\n",
-        hoard.repeat(3)
+        hoard.repeat(20)
     );
     let line = r#"ulimit -v 120000; SCM2RS_HEAP_LIMIT=16G "$@" repl <p.scm"#;
     let finished = run(&directory_with(&entries), line);
-    assert_eq!(finished.stderr.matches("heap limit").count(), 3, "{finished:?}");
+    assert_eq!(finished.stderr.matches("heap limit").count(), 20, "{finished:?}");
     assert_eq!((finished.status.code(), &*finished.stdout), (Some(0), "4999950000\n"));
 }
 

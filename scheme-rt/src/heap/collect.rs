@@ -89,7 +89,11 @@ impl Cx {
         if self.settings.stress && heap.stranded_bytes == 0 {
             heap.verify(&roots);
         }
-        !major || heap.make_elbow_room() && heap.old.is_some() && heap.policy.old_bytes <= limit
+        if major && !(heap.make_elbow_room() && heap.old.is_some()) {
+            heap.ration_nursery();
+            return false;
+        }
+        !major || heap.policy.old_bytes <= limit
     }
 }
 

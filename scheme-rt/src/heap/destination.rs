@@ -37,7 +37,8 @@ impl Heap {
             Destination::Larger(block)
         } else {
             self.pool.shrink_to(0);
-            Destination::Scattered(Block::leaving(young_bytes + growth, 1))
+            let block = |growth| Block::leaving(young_bytes + growth, 1);
+            Destination::Scattered(block(growth).or_else(|| block(self.policy.largest_nursery())))
         }
     }
 

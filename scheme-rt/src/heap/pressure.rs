@@ -10,6 +10,7 @@ use crate::value::{Str, Word};
 
 /// The margin covers a request of this size.
 pub(super) const SMALL_REQUEST_BYTES: usize = 1 << 20;
+const RATION_BYTES: usize = 32 << 10;
 
 impl Cx {
     /// Refuses a request for `count` items of `item_bytes` each that the heap limit cannot hold, or
@@ -111,5 +112,13 @@ impl Heap {
             }
             self.has_elbow_room()
         }
+    }
+
+    /// Leaves a heap that has no elbow room enough of a nursery for code that frees some data, and
+    /// too little for code that goes on hoarding to make things much worse.
+    pub(super) fn ration_nursery(&mut self) {
+        let most = self.policy.largest_nursery() + SPILL_BYTES / 2;
+        self.policy.nursery_bytes = most.min(self.stranded_bytes + RATION_BYTES);
+        self.checked_end = self.nursery_end();
     }
 }
