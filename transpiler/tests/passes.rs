@@ -112,3 +112,35 @@ fn code_is_linear_when_every_variable_stays_live() {
         "four times the variables must not take sixteen times the code"
     );
 }
+
+#[test]
+fn no_function_has_parameters_in_proportion_to_the_program() {
+    let names: String = (0..900).map(|n| format!(" x{n}")).collect();
+    let bindings: String = (0..900).map(|n| format!("(x{n} (vector-ref v {n}))")).collect();
+    let steps: String = (0..900).map(|n| format!("(set! x{n} (cons v x{n}))")).collect();
+    for definition in [
+        format!("(define (f {names}) (vector {names}))"),
+        format!("(define (f v) (let ({bindings}) (lambda () (lambda () (list {names})))))"),
+        format!(
+            "(define (f v) (do () ((car v)) (let ({bindings}) (vector-set! v 0 (list {names})))))"
+        ),
+        format!("(define (f v) (let ({bindings}) (do () ((car v) (list {names})) {steps})))"),
+    ] {
+        let closed = stage(&format!("{definition} (display f)"), Stage::Closed);
+        let widest = closed.lines().map(|line| line.matches(',').count()).max();
+        assert!(widest < Some(600), "{widest:?} operands in {}", &definition[..40]);
+    }
+}
+
+#[test]
+fn only_a_large_frame_checks_for_room() {
+    let sum = |terms| format!("(define (f x) {}x{})", "(* 1.5 ".repeat(terms), ")".repeat(terms));
+    check(&sum(10), &[], &["rt::with_room"]);
+    check(&sum(100), &["rt::with_room"], &[]);
+}
+
+#[test]
+fn a_double_is_stored_unboxed() {
+    let program = "(define (f v x) (bytevector-ieee-double-native-set! v 0 (* x 1.5)))";
+    check(program, &["rt::double_set"], &["to_word"]);
+}

@@ -4,6 +4,7 @@ use scheme_macro::{include_scheme, scheme};
 use scheme_rt::{Context, Procedure, Result, Value, Variadic};
 
 include_scheme!("../scheme/queue.sld");
+include_scheme!("../scheme/polynomial.sld");
 include_scheme!("tests/scheme/greeting.scm" as hello);
 
 scheme! {
@@ -94,4 +95,17 @@ fn an_included_program_runs_once() -> Result<()> {
     assert_eq!((hello::run(&mut cx)?, hello::run(&mut cx)?), (42, 42));
     assert_eq!(cx.take_output(), "hello");
     Ok(())
+}
+
+#[test]
+fn a_huge_frame_runs_on_any_thread_and_at_any_depth() {
+    for (kilobytes, is_stressed) in [(64, false), (300, false), (300, true), (8000, false)] {
+        let run = move || {
+            let mut cx =
+                if is_stressed { Context::builder().stress().build() } else { Context::new() };
+            polynomial::descend::<f64>(&mut cx, Procedure::wrap(|_: u8| ()), 0.5, 99).unwrap()
+        };
+        let thread = std::thread::Builder::new().stack_size(kilobytes << 10).spawn(run);
+        assert_eq!(thread.unwrap().join().unwrap(), 100.0);
+    }
 }

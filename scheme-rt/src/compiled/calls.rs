@@ -1,9 +1,37 @@
 //! Calling, unwinding and failing. The cold paths are out of line, to keep generated code small.
 
-use crate::machine::{Arguments, CONTINUATION_WORDS, Cx, Fault, Frame, Resume, Site};
+use crate::machine::{
+    Arguments, CONTINUATION_WORDS, Cx, Fault, Frame, Resume, Site, stack_pointer,
+};
 use crate::primitives::{Primitive, control};
 use crate::value::{Procedure, Word};
 use std::mem::transmute;
+
+/// The most native stack that functions may take between two polls without [`with_room`].
+pub const LARGEST_PLAIN_FRAMES: usize = 64 << 10;
+
+/// The caller's own stack pointer just if rustc optimises the caller, which no `cfg` tells. So
+/// generated code must call this itself: here it would be inlined by the runtime's setting.
+#[inline]
+pub fn probe() -> usize {
+    stack_pointer()
+}
+
+/// Runs a function that starts with [`Cx::discount_frame`], and takes at most one of these amounts
+/// of native stack. Zero stands for no more than [`LARGEST_PLAIN_FRAMES`].
+#[inline(always)]
+pub fn with_room<const UNOPTIMISED: usize, const OPTIMISED: usize>(
+    cx: &mut Cx,
+    probed: usize,
+    mut function: impl FnMut(&mut Cx) -> Word,
+) -> Word {
+    if probed != stack_pointer() {
+        std::hint::cold_path();
+        let mut moved = function;
+        return cx.with_room(UNOPTIMISED.max(OPTIMISED), &mut moved);
+    }
+    if OPTIMISED == 0 { function(cx) } else { cx.with_room(OPTIMISED, &mut function) }
+}
 
 #[inline(always)]
 pub unsafe fn call(cx: &mut Cx, callee: Word, a0: Word, a1: Word, a2: Word, count: usize) -> Word {

@@ -132,6 +132,8 @@ macro_rules! generic {
 }
 
 const ONE: Word = Word::fixnum(1);
+/// For an operation whose result is seldom a fixnum, and which is usually on reals instead.
+const NO_FAST_PATH: Option<Word> = None;
 
 generic! {
     add(a, b) slow_add fixnum_add(a, b);
@@ -144,6 +146,10 @@ generic! {
     abs(a) slow1 unless_overflow((a.0 as i64).overflowing_abs());
     square(a) slow1 fixnum_multiply(a, a);
     second_power(a, two) slow2 fixnum_multiply(a, a);
+    sqrt(a) slow1 NO_FAST_PATH;
+    sin(a) slow1 NO_FAST_PATH;
+    cos(a) slow1 NO_FAST_PATH;
+    inexact(a) slow1 NO_FAST_PATH;
     floor(a) slow1 Some(a);
     ceiling(a) slow1 Some(a);
     truncate(a) slow1 Some(a);

@@ -292,3 +292,17 @@ pub unsafe fn closure<const N: usize>(cx: &mut Cx, entry: Entry, captured: [Word
     *closure.slot(tag::PROCEDURE, 1).cast() = entry;
     closure
 }
+
+/// A copy of a vector or a closure, with `extra` more fields for the caller to set.
+pub unsafe fn widen(cx: &mut Cx, object: Word, extra: Word) -> Word {
+    let (kind, tag) = if is_vector(object) {
+        (Kind::Vector, tag::VECTOR)
+    } else {
+        (Kind::Procedure, tag::PROCEDURE)
+    };
+    let (length, extra) = (object.header(tag).words() - 1, (extra.0 >> 3) as usize);
+    let wide = cx.allocate_object(Header::new(kind, length + extra), tag);
+    object.slot(tag, 1).copy_to_nonoverlapping(wide.slot(tag, 1), length);
+    wide.slot(tag, 1 + length).write_bytes(0, extra);
+    wide
+}

@@ -2,21 +2,36 @@
 //!
 //! The usual budget is small, so that a chain of tail calls that LLVM did not make jumps stays in
 //! the cache. When real recursion overflows it, a process takes its deep budget instead.
+//!
+//! A frame exists before its function polls. Ordinary ones fit in the reserve, and in the smallest
+//! budget, so a function that the trampoline starts again gets past its poll. A larger one comes
+//! through [`Cx::with_room`], which keeps both promises for it.
 
-use super::Settings;
 use super::signals::stack_pointer;
+use super::{Cx, Settings};
+use crate::value::Word;
+use std::num::NonZeroUsize;
 
-/// Native stack that is kept for primitives and for the frame that crosses the limit.
-pub(super) const STACK_RESERVE: usize = 128 << 10;
+/// Native stack that is kept for primitives and for the frames that cross the limit.
+pub(super) const STACK_RESERVE: usize = 2 * crate::compiled::LARGEST_PLAIN_FRAMES;
+/// The size of the stack that code moves to when its thread's is too small.
+pub(super) const STACK_SEGMENT: usize = 2 << 20;
+/// The least budget under a large frame, so that its own polls pass.
+const POLL_MARGIN: usize = 256;
 /// An overflow is from recursion if the saved frames take at least this share of the usual budget.
 const RECURSION_SHARE: usize = 16;
 
-/// Stack addresses. Code yields once it is below `limit`, which is one of the other two.
+/// Stack addresses. Code yields once it is below `limit`, which is `usual` or `deep` except under a
+/// large frame.
 #[derive(Clone, Copy, Default)]
 pub(super) struct StackBudget {
     pub limit: usize,
     usual: usize,
     deep: usize,
+    /// Whether a frame that did not fit in the budget is on the stack.
+    has_large_frame: bool,
+    /// What was left of the budget before that frame, until its function starts.
+    carried: Option<NonZeroUsize>,
 }
 
 impl StackBudget {
@@ -25,7 +40,8 @@ impl StackBudget {
     pub fn new(settings: &Settings, room: usize) -> StackBudget {
         let below = |bytes: usize| stack_pointer() - bytes.min(room - STACK_RESERVE);
         let usual = below(settings.native_stack_bytes);
-        StackBudget { limit: usual, usual, deep: usual.min(below(settings.deep_stack_bytes)) }
+        let deep = usual.min(below(settings.deep_stack_bytes));
+        StackBudget { limit: usual, usual, deep, has_large_frame: false, carried: None }
     }
 
     /// Adapts to a yield that began at the address `depth`, and whose frames took `saved_bytes`.
@@ -39,6 +55,43 @@ impl StackBudget {
             crate::heap::prefer_huge_pages(limit..self.limit);
         }
         self.limit = limit;
+    }
+}
+
+impl Cx {
+    /// Runs a function whose frames take at most `bytes`, on a new segment if need be. One frame
+    /// that does not fit is left out of the budget. Under a second, every poll yields.
+    #[inline(never)]
+    pub(crate) fn with_room(
+        &mut self,
+        bytes: usize,
+        function: &mut dyn FnMut(&mut Cx) -> Word,
+    ) -> Word {
+        let outer = self.runs.stack;
+        let left = stack_pointer().saturating_sub(outer.limit);
+        if left >= bytes {
+            return function(self);
+        }
+        let carried = NonZeroUsize::new(left.max(POLL_MARGIN)).filter(|_| !outer.has_large_frame);
+        self.runs.stack =
+            StackBudget { limit: usize::MAX, has_large_frame: true, carried, ..outer };
+        self.arm(usize::MAX);
+        let needed = bytes + left + STACK_RESERVE;
+        let result = stacker::maybe_grow(needed, needed + STACK_SEGMENT, || function(self));
+        self.runs.stack = outer;
+        self.arm(outer.limit);
+        result
+    }
+
+    /// Carries the budget past the caller's frame, whose real size is known only now.
+    #[inline(always)]
+    pub fn discount_frame(&mut self) {
+        if let Some(left) = self.runs.stack.carried {
+            std::hint::cold_path();
+            self.runs.stack.carried = None;
+            self.runs.stack.limit = stack_pointer() - left.get();
+            self.arm(self.runs.stack.limit);
+        }
     }
 }
 

@@ -1,12 +1,10 @@
 //! The loop that resumes heap frames and serves requests. Only here does the collector run.
 
-use super::stack::{STACK_RESERVE, StackBudget};
+use super::stack::{STACK_RESERVE, STACK_SEGMENT, StackBudget};
 use super::{Backtrace, Cx, Fault, FaultKind, Frame, Outcome, Registers, Stop};
 use crate::value::{Procedure, Word};
 use std::mem;
 
-/// A run that would start with less native stack than twice the reserve gets a new segment.
-const STACK_SEGMENT: usize = 2 << 20;
 /// A heap that overflows with this many frames is blamed on recursion.
 const RUNAWAY_DEPTH: usize = 100_000;
 
@@ -46,7 +44,7 @@ pub(super) struct Runs {
     pub id: u64,
     last_id: u64,
     yields: u64,
-    stack: StackBudget,
+    pub stack: StackBudget,
     /// The uncaught errors whose `dynamic-wind` exits have not finished, if those are being kept.
     pub unfinished_errors: Option<Vec<Stop>>,
 }
@@ -91,8 +89,8 @@ impl Cx {
                 format!("calls between Rust and Scheme passed the nesting limit of {limit}");
             return Err(Stop::Limit { message, backtrace: Backtrace::default() });
         }
-        let (outer_id, outer_stack) = (runs.id, runs.stack);
-        runs.suspended.push(Suspended { registers: self.registers, id: outer_id });
+        let outer_stack = runs.stack;
+        runs.suspended.push(Suspended { registers: self.registers, id: runs.id });
         if !runs.is_outermost() {
             runs.last_id += 1;
             runs.id = runs.last_id;
@@ -106,9 +104,10 @@ impl Cx {
         let result = self.drive(first);
 
         // The collector may have changed the saved registers, but nothing else.
-        self.registers = self.runs.suspended.last().map_or(self.registers, |run| run.registers);
-        self.runs.suspended.pop();
-        (self.runs.id, self.runs.stack) = (outer_id, outer_stack);
+        if let Some(outer) = self.runs.suspended.pop() {
+            (self.registers, self.runs.id) = (outer.registers, outer.id);
+        }
+        self.runs.stack = outer_stack;
         if !self.runs.suspended.is_empty() {
             self.arm(outer_stack.limit);
         }
@@ -195,8 +194,8 @@ impl Cx {
         let saved_bytes = self.heap.next.wrapping_sub(innermost.bits() as usize);
         self.runs.stack.after_yield(&self.settings, self.unwinding.depth, saved_bytes);
         self.serve_signals(Word::UNSPECIFIED)?;
-        // One frame can be larger than the stress mode's budget, and would yield for ever. So
-        // the budget cycles through sizes, which also varies the places that yield.
+        // An ordinary frame can be larger than the stress mode's budget, and would yield for ever.
+        // So the budget cycles through sizes up to the largest, which also varies where code yields.
         if self.settings.stress {
             self.runs.yields += 1;
             let extra =

@@ -143,6 +143,7 @@ fn run_until(cx: &mut Cx, package: &Package, stage: Stage) -> Program {
         return program;
     }
     passes::convert_closures(&mut program);
+    passes::narrow_wide_objects(&mut program);
     passes::pack_variables(&mut program);
     passes::split_large_functions(&mut program);
     verify(&program, "closure conversion", true);
@@ -151,6 +152,7 @@ fn run_until(cx: &mut Cx, package: &Package, stage: Stage) -> Program {
     }
     passes::place_polls(&mut program);
     passes::make_resume_functions(&mut program);
+    passes::reserve_room(&mut program);
     verify(&program, "making resume functions", true);
     program
 }

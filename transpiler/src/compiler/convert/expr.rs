@@ -5,7 +5,7 @@ use super::Converter;
 use super::sharing::Expected;
 use crate::compiler::cps::{
     Arity, Atom, Call, Cause, Cont, ENTRY, Exit, FunId, Function, Inline, Label, Op, Role,
-    Statement, Var,
+    Statement, Var, WIDEST,
 };
 use scheme_rt::ast::{self, Constant, Expr, ExprKind, Formals, Lambda, Local};
 use scheme_rt::primitives;
@@ -26,6 +26,10 @@ enum Context {
     Test([Label; 2]),
     /// To the caller of [`Converter::expr`].
     Value,
+}
+
+fn primitive(name: &str) -> Atom {
+    Atom::Primitive(primitives::find(name).expect("it is a primitive"))
 }
 
 /// The key and the elements of `memq` or `memv` on a short constant list of immediates, as in `case`.
@@ -194,18 +198,10 @@ impl Converter<'_> {
         }
         let is_computed =
             |operand: &&Expr| matches!(operand.kind, ExprKind::Call(..) | ExprKind::If(_));
-        if operands.iter().filter(is_computed).count() > WIDEST_CALL
-            && let Some((reverse, apply)) =
-                primitives::find("reverse").zip(primitives::find("apply"))
-        {
-            let mut reversed = Atom::NULL;
-            for operand in operands {
-                let value = self.value(operand);
-                reversed = self.emit(Inline::Cons, vec![value, reversed]);
-            }
-            let list = self.call_unplaced(Atom::Primitive(reverse), vec![reversed]);
+        if operands.len() > WIDEST || operands.iter().filter(is_computed).count() > WIDEST_CALL {
+            let list = self.list_of(operands);
             let callee = self.value(operator);
-            return self.call_atoms(Atom::Primitive(apply), vec![callee, list], span, context);
+            return self.call_atoms(primitive("apply"), vec![callee, list], span, context);
         }
         let args = operands.iter().map(|operand| self.value(operand)).collect();
         if let ExprKind::Global(global) = &operator.kind
@@ -246,6 +242,33 @@ impl Converter<'_> {
             let callee = this.read_global(global, span);
             this.call_atoms(callee, args, span, context);
         })
+    }
+
+    /// A fresh list of the operands' values. A long run of constants is copied from one constant.
+    fn list_of(&mut self, operands: &[Expr]) -> Atom {
+        let (mut reversed, mut pending) = (Atom::NULL, Vec::new());
+        for (index, operand) in operands.iter().enumerate() {
+            let value = self.value(operand);
+            pending.push(value);
+            // A literal that modules share is known only when the program runs.
+            let is_shared =
+                matches!(value, Atom::Constant(id) if self.program.pooled.contains_key(&id));
+            if self.program.datum(value).is_some() && !is_shared && index + 1 < operands.len() {
+                continue;
+            }
+            if pending.len() > WIDEST_CALL {
+                let run = pending.drain(..pending.len() - 1).rev();
+                let run: Vec<Word> = run.filter_map(|atom| self.program.datum(atom)).collect();
+                let run = self.cx.list(&run);
+                let run = Constant::new(self.cx, run);
+                let args = vec![self.constant(&run), reversed];
+                reversed = self.call_unplaced(primitive("append"), args);
+            }
+            for value in pending.drain(..) {
+                reversed = self.emit(Inline::Cons, vec![value, reversed]);
+            }
+        }
+        self.call_unplaced(primitive("reverse"), vec![reversed])
     }
 
     fn compare_with_each(
@@ -321,14 +344,39 @@ impl Converter<'_> {
 
     fn clause(&mut self, lambda: &Lambda, clause: &ast::Clause) -> FunId {
         self.function_of(lambda, |this| {
-            this.function.has_rest = clause.formals.rest.is_some();
-            for local in clause.formals.variables() {
-                let var = this.variable(local);
-                this.function.conts[ENTRY].params.push(var);
-                this.bind(local, Atom::Var(var));
+            if clause.formals.required.len() > WIDEST {
+                this.parameters_from_list(&clause.formals, &lambda.span);
+            } else {
+                this.function.has_rest = clause.formals.rest.is_some();
+                for local in clause.formals.variables() {
+                    let var = this.variable(local);
+                    this.function.conts[ENTRY].params.push(var);
+                    this.bind(local, Atom::Var(var));
+                }
             }
             this.expr(&clause.body, Context::Tail);
         })
+    }
+
+    /// Makes the function take a rest list, and check the count itself.
+    fn parameters_from_list(&mut self, formals: &Formals, span: &Span) {
+        let all = self.program.var(Some("arguments".into()));
+        self.function.conts[ENTRY].params.push(all);
+        self.function.has_rest = true;
+        let mut list = Atom::Var(all);
+        let count = self.call_atoms(primitive("length"), vec![list], span, Context::Value);
+        let name = self.function.name.clone().unwrap_or_default();
+        let details = vec![self.symbol(primitives::display_name(&name)), count];
+        let test = if formals.rest.is_some() { Inline::NotAbove } else { Inline::Eq };
+        let guard = self.program.statement(test, vec![Atom::index(formals.required.len()), count]);
+        let guard = guard.or_fail(Cause::ArgumentCount, details, self.site(span));
+        self.push(guard);
+        for local in &formals.required {
+            let value = self.emit(Inline::Car, vec![list]);
+            self.bind(local, value);
+            list = self.emit(Inline::Cdr, vec![list]);
+        }
+        formals.rest.iter().for_each(|rest| self.bind(rest, list));
     }
 
     fn function_of(&mut self, lambda: &Lambda, build: impl FnOnce(&mut Self)) -> FunId {

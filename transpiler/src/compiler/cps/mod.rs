@@ -34,6 +34,9 @@ use std::rc::Rc;
 table::ids! { Var, Label, FunId, GlobalId, ConstantId, SiteId }
 
 pub const ENTRY: Label = Label(0);
+/// About the most operands that a call or an operation has, and the most variables that are live
+/// at once. More go through the heap, which keeps frames and rustc's time in bounds.
+pub const WIDEST: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Atom {
@@ -143,7 +146,7 @@ pub struct Call {
     pub is_checked: bool,
     /// The continuation, which takes one parameter. `None` in a tail call.
     pub next: Option<Label>,
-    /// What this frame becomes if the callee suspends. Set by the last pass.
+    /// What this frame becomes if the callee suspends. Set with the resume functions.
     pub saved: Option<SavedFrame>,
     pub site: SiteId,
 }
@@ -299,6 +302,13 @@ pub enum Role {
     Resume,
 }
 
+/// Bytes of native stack, by how rustc compiles the code. Zero stands for what is always there.
+#[derive(Clone, Copy, Debug)]
+pub struct Room {
+    pub unoptimised: usize,
+    pub optimised: usize,
+}
+
 #[derive(Clone, Default, Debug)]
 pub struct Function {
     pub name: Option<Rc<str>>,
@@ -310,6 +320,8 @@ pub struct Function {
     pub takes_closure: bool,
     /// Whether the function can unwind other than to fail. Set when polls are placed.
     pub suspends: bool,
+    /// Set by the last pass, if the function must make sure of its native stack.
+    pub room: Option<Room>,
     /// Empty once the function has been removed.
     pub conts: Table<Label, Cont>,
 }

@@ -1,7 +1,8 @@
-//! The operations of statements. Each inline one is a function of `scheme_rt::compiled`.
+//! The operations of statements. The tables name a function of `scheme_rt::compiled` for each,
+//! and this crate compiles only if that function exists with the signature that is emitted.
 
 use super::{FunId, GlobalId, SiteId, Type};
-use scheme_rt::compiled::INLINE_FIELDS;
+use scheme_rt::compiled::{self as rt, Cx, INLINE_FIELDS, Word};
 use scheme_rt::primitives::{Effect, Primitive};
 
 /// How generated code holds a value.
@@ -30,7 +31,10 @@ pub enum Op {
     /// Inline on fixnums; otherwise calls the primitive.
     Numeric(Numeric, &'static Primitive),
     /// Inline on flonums too, which stay unboxed.
-    Real(Numeric, &'static Primitive),
+    Real(RealNumeric, &'static Primitive),
+    /// Stores an unboxed flonum in a bytevector. The primitive takes any real, so no guard can
+    /// stand for it, and it is called for all else.
+    DoubleSet(&'static Primitive),
     Primitive(&'static Primitive),
     GetGlobal(GlobalId),
     SetGlobal(GlobalId),
@@ -55,7 +59,7 @@ impl Op {
         match self {
             Op::Inline(inline) => inline.info().shape == Shape::Write || inline.takes_barrier(),
             Op::Primitive(primitive) => primitive.effect == Effect::Writes,
-            Op::SetGlobal(_) | Op::Poll(..) | Op::Push(..) => true,
+            Op::DoubleSet(_) | Op::SetGlobal(_) | Op::Poll(..) | Op::Push(..) => true,
             _ => false,
         }
     }
@@ -76,9 +80,30 @@ impl Op {
     pub fn may_fill_heap(self) -> bool {
         match self {
             Op::Inline(inline) => inline.takes_cx() || inline.result_rep() == Rep::Float,
-            Op::Numeric(numeric, _) | Op::Real(numeric, _) => !numeric.is_test(),
-            Op::Primitive(_) | Op::Closure(_) => true,
+            Op::Numeric(..) | Op::Real(..) => self.result_rep() != Rep::Bool,
+            Op::Primitive(_) | Op::DoubleSet(_) | Op::Closure(_) => true,
             _ => false,
+        }
+    }
+
+    pub fn result_rep(self) -> Rep {
+        match self {
+            Op::Inline(inline) => inline.result_rep(),
+            Op::Numeric(numeric, _) if numeric.is_test() => Rep::Bool,
+            Op::Real(real, _) if real.generic().is_test() => Rep::Bool,
+            Op::Real(..) => Rep::Real,
+            _ => Rep::Word,
+        }
+    }
+
+    /// How many arguments the operation's function takes, if that is fixed.
+    pub fn arity(self) -> Option<usize> {
+        match self {
+            Op::Inline(inline) => (!inline.takes_array()).then_some(inline.info().arity),
+            Op::Numeric(numeric, _) => Some(numeric.arity()),
+            Op::Real(real, _) => Some(real.generic().arity()),
+            Op::DoubleSet(_) => Some(3),
+            _ => None,
         }
     }
 
@@ -93,55 +118,73 @@ impl Op {
     pub fn result(self) -> Type {
         match self {
             Op::Inline(inline) => inline.info().result,
-            Op::Numeric(numeric, _) | Op::Real(numeric, _) if numeric.is_test() => Type::BOOLEAN,
+            Op::Numeric(..) | Op::Real(..) if self.result_rep() == Rep::Bool => Type::BOOLEAN,
             Op::Numeric(..) | Op::Real(..) => Type::NUMBER,
             Op::Lambda(_) | Op::Closure(_) => Type::PROCEDURE,
-            Op::Primitive(primitive) => Type::returned_by(primitive),
+            Op::Primitive(primitive) | Op::DoubleSet(primitive) => Type::returned_by(primitive),
             _ => Type::ANY,
         }
     }
 }
 
-/// The Rust signature of an inline operation.
+/// The kind of Rust function that an inline operation is. `signature!` spells each out.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Shape {
-    /// Words to `bool`.
     Test,
-    /// Words to a word.
     Value,
-    /// Words to an `Option` of a word.
     Partial,
-    /// Words to nothing.
     Write,
-    /// The context and words to nothing, through the write barrier.
     Barrier,
-    /// The context and words to a word.
     Allocate,
-    /// The context and an array of words to a word.
     AllocateArray,
-    /// Floats to a float.
     Float,
     FloatTest,
     ToFloat,
 }
 
+/// The type of a function of some shape, with that many operands.
+macro_rules! signature {
+    (Test $n:tt) => { signature!($n Word () -> bool) };
+    (Value $n:tt) => { signature!($n Word () -> Word) };
+    (Partial $n:tt) => { signature!($n Word () -> Option<Word>) };
+    (Write $n:tt) => { signature!($n Word () -> ()) };
+    (Barrier $n:tt) => { signature!($n Word (&mut Cx) -> ()) };
+    (Allocate $n:tt) => { signature!($n Word (&mut Cx) -> Word) };
+    (AllocateArray $n:tt) => { unsafe fn(&mut Cx, [Word; $n]) -> Word };
+    (Float $n:tt) => { signature!($n f64 () -> f64) };
+    (FloatTest $n:tt) => { signature!($n f64 () -> bool) };
+    (ToFloat $n:tt) => { signature!($n Word () -> f64) };
+    (Value $n:tt of $t:ty) => { signature!($n $t (&mut Cx, &'static Primitive) -> Option<$t>) };
+    (Test $n:tt of $t:ty) => { signature!($n $t (&mut Cx, &'static Primitive) -> Option<bool>) };
+    (0 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first),*) -> $result };
+    (1 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t) -> $result };
+    (2 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t, $t) -> $result };
+    (3 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t, $t, $t) -> $result };
+}
+
 struct Info {
     name: &'static str,
     shape: Shape,
+    arity: usize,
     result: Type,
 }
 
 macro_rules! inline_operations {
-    ($($shape:ident -> $result:ident: $($variant:ident $name:ident),+;)+) => {
+    ($($shape:ident($arity:tt) -> $result:ident: $($variant:ident $name:ident),+;)+) => {
         #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
         pub enum Inline { $($($variant,)+)+ }
+
+        $($(const _: signature!($shape $arity) = rt::$name;)+)+
 
         impl Inline {
             fn info(self) -> Info {
                 match self {$($(
-                    Inline::$variant => {
-                        Info { name: stringify!($name), shape: Shape::$shape, result: Type::$result }
-                    }
+                    Inline::$variant => Info {
+                        name: stringify!($name),
+                        shape: Shape::$shape,
+                        arity: $arity,
+                        result: Type::$result,
+                    },
                 )+)+}
             }
         }
@@ -149,47 +192,54 @@ macro_rules! inline_operations {
 }
 
 inline_operations! {
-    Test -> BOOLEAN:
+    Test(1) -> BOOLEAN:
         IsPair is_pair, IsVector is_vector, IsString is_string, IsBytevector is_bytevector,
         IsChar is_char, IsSymbol is_symbol, IsFixnum is_fixnum, IsFlonum is_flonum,
         IsNumber is_number, IsProcedure is_procedure, IsBoolean is_boolean, IsBox is_box,
-        IsByte is_byte, IsScalar is_scalar_value, IsInstance is_instance, IsBound is_bound,
-        Eq is_eq, IsExpected is_expected, Eqv is_eqv, Equal is_equal, Both both, Below is_below, NotAbove is_not_above,
+        IsByte is_byte, IsScalar is_scalar_value, IsBound is_bound, IsU32 is_u32;
+    Test(2) -> BOOLEAN:
+        IsInstance is_instance, IsLikelyInstance is_likely_instance, IsExpected is_expected,
+        Eq is_eq, Eqv is_eqv, Equal is_equal, Both both, Below is_below, NotAbove is_not_above,
         InVector in_vector, InString in_string, InBytevector in_bytevector,
-        Holds4Bytes holds_4_bytes, Holds8Bytes holds_8_bytes, IsU32 is_u32,
+        Holds4Bytes holds_4_bytes, Holds8Bytes holds_8_bytes,
         HasValues has_values, HasValuesOrMore has_values_or_more;
-    Value -> ANY:
-        Car car, Cdr cdr, Unbox unbox, VectorRef vector_ref, RecordRef record_ref,
-        Captured captured, ValueRef value_ref;
-    Value -> COUNTER:
-        VectorLength vector_length, StringLength object_length, BytevectorRef bytevector_ref,
-        U32Ref u32_ref, CharToInteger char_to_integer;
-    Value -> CHAR: StringRef string_ref, IntegerToChar integer_to_char;
-    Value -> FIXNUM:
+    Value(1) -> ANY: Car car, Cdr cdr, Unbox unbox;
+    Value(2) -> ANY:
+        VectorRef vector_ref, RecordRef record_ref, Captured captured, ValueRef value_ref;
+    Value(1) -> COUNTER:
+        VectorLength vector_length, StringLength object_length, CharToInteger char_to_integer;
+    Value(2) -> COUNTER: BytevectorRef bytevector_ref, U32Ref u32_ref;
+    Value(1) -> CHAR: IntegerToChar integer_to_char;
+    Value(2) -> CHAR: StringRef string_ref;
+    Value(2) -> FIXNUM:
         SmallAdd small_add, SmallSubtract small_subtract, FixnumAnd fixnum_and, FixnumOr fixnum_or,
         FixnumXor fixnum_xor, FixnumMin fixnum_min, FixnumMax fixnum_max;
-    Partial -> FIXNUM:
+    Partial(2) -> FIXNUM:
         FixnumAdd fixnum_add, FixnumSubtract fixnum_subtract, FixnumMultiply fixnum_multiply,
         FixnumDiv fixnum_div, FixnumMod fixnum_mod, FixnumShiftLeft fixnum_shift_left,
         FixnumShiftRight fixnum_shift_right;
-    Write -> OTHER:
-        StringSet string_set, BytevectorSet bytevector_set, U32Set u32_set, PutCar put_car,
-        PutCdr put_cdr, PutBox put_box, VectorPut vector_put, RecordPut record_put;
-    Barrier -> OTHER:
-        SetCar set_car, SetCdr set_cdr, SetBox set_box, VectorSet vector_set, RecordSet record_set,
-        SetCaptured set_captured, MakeRoom make_room;
-    Allocate -> PAIR: Cons cons;
-    Allocate -> BOX: MakeBox make_box;
-    Allocate -> ANY: RestOfValues rest_of_values;
-    AllocateArray -> VECTOR: Vector vector;
-    AllocateArray -> RECORD: Record record;
-    AllocateArray -> OTHER: Values values;
-    ToFloat -> FLOAT: FixnumToFloat fixnum_to_float, DoubleRef double_ref;
-    Float -> FLOAT:
+    Write(2) -> OTHER: PutCar put_car, PutCdr put_cdr, PutBox put_box;
+    Write(3) -> OTHER:
+        StringSet string_set, BytevectorSet bytevector_set, U32Set u32_set, VectorPut vector_put,
+        RecordPut record_put;
+    Barrier(0) -> OTHER: MakeRoom make_room;
+    Barrier(2) -> OTHER: SetCar set_car, SetCdr set_cdr, SetBox set_box;
+    Barrier(3) -> OTHER: VectorSet vector_set, RecordSet record_set, SetCaptured set_captured;
+    Allocate(2) -> PAIR: Cons cons;
+    Allocate(1) -> BOX: MakeBox make_box;
+    Allocate(2) -> ANY: RestOfValues rest_of_values, Widen widen;
+    AllocateArray(1) -> VECTOR: Vector vector;
+    AllocateArray(1) -> RECORD: Record record;
+    AllocateArray(1) -> OTHER: Values values;
+    ToFloat(1) -> FLOAT: FixnumToFloat fixnum_to_float;
+    ToFloat(2) -> FLOAT: DoubleRef double_ref;
+    Float(1) -> FLOAT:
+        FloatNegate float_negate, FloatAbs float_abs, FloatSqrt float_sqrt, FloatSin float_sin,
+        FloatCos float_cos;
+    Float(2) -> FLOAT:
         FloatAdd float_add, FloatSubtract float_subtract, FloatMultiply float_multiply,
-        FloatDivide float_divide, FloatNegate float_negate, FloatAbs float_abs, FloatSqrt float_sqrt,
-        FloatSin float_sin, FloatCos float_cos;
-    FloatTest -> BOOLEAN:
+        FloatDivide float_divide;
+    FloatTest(2) -> BOOLEAN:
         FloatLess float_less, FloatAtMost float_at_most, FloatEqual float_equal;
 }
 
@@ -266,41 +316,77 @@ impl Inline {
     }
 }
 
+/// Each operation has a function on words, and after a `/` one on reals.
 macro_rules! numeric_operations {
-    ($($variant:ident $name:ident),+ $(,)?) => {
+    ($($shape:ident($arity:tt): $($variant:ident $name:ident $(/ $real:ident)?),+;)+) => {
         /// Generic arithmetic.
         #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-        pub enum Numeric { $($variant),+ }
+        pub enum Numeric { $($($variant,)+)+ }
+
+        $($(
+            const _: signature!($shape $arity of Word) = rt::$name;
+            $(const _: signature!($shape $arity of rt::Real) = rt::$real;)?
+        )+)+
 
         impl Numeric {
             pub fn name(self) -> &'static str {
-                match self { $(Numeric::$variant => stringify!($name)),+ }
+                match self { $($(Numeric::$variant => stringify!($name),)+)+ }
+            }
+
+            fn arity(self) -> usize {
+                match self { $($(Numeric::$variant)|+ => $arity,)+ }
+            }
+
+            pub fn is_test(self) -> bool {
+                Shape::Test == match self { $($(Numeric::$variant)|+ => Shape::$shape,)+ }
+            }
+
+            pub fn on_reals(self) -> Option<RealNumeric> {
+                let name = match self {
+                    $($($(Numeric::$variant => &stringify!($real),)?)+)+
+                    _ => return None,
+                };
+                Some(RealNumeric { generic: self, name })
             }
         }
     };
 }
 
 numeric_operations! {
-    Add add, Subtract subtract, Multiply multiply, Divide divide,
-    Negate negate, Abs abs, Min min, Max max, Sqrt sqrt, Sin sin, Cos cos, Inexact inexact,
-    Square square, SecondPower second_power,
-    Floor floor, Ceiling ceiling, Truncate truncate, Round round,
-    Quotient quotient, Remainder remainder, Modulo modulo, Div div, Mod euclidean_mod,
-    And bitwise_and, Or bitwise_or, Xor bitwise_xor, Shift shift,
-    ShiftLeft shift_left, ShiftRight shift_right, Increment increment, Decrement decrement,
-    Less less, AtMost at_most, Greater greater, AtLeast at_least, Equal numerically_equal,
-    IsZero is_zero, IsPositive is_positive, IsNegative is_negative, IsEven is_even, IsOdd is_odd,
+    Value(1):
+        Negate negate / real_negate, Abs abs / real_abs, Square square / real_square,
+        Sqrt sqrt / real_sqrt, Sin sin / real_sin, Cos cos / real_cos,
+        Inexact inexact / real_inexact, Floor floor / real_floor, Ceiling ceiling / real_ceiling,
+        Truncate truncate / real_truncate, Round round / real_round,
+        Increment increment, Decrement decrement;
+    Value(2):
+        Add add / real_add, Subtract subtract / real_subtract, Multiply multiply / real_multiply,
+        Divide divide / real_divide, Min min / real_min, Max max / real_max,
+        SecondPower second_power / real_second_power,
+        Quotient quotient, Remainder remainder, Modulo modulo, Div div, Mod euclidean_mod,
+        And bitwise_and, Or bitwise_or, Xor bitwise_xor, Shift shift, ShiftLeft shift_left,
+        ShiftRight shift_right;
+    Test(1):
+        IsZero is_zero / real_is_zero, IsPositive is_positive / real_is_positive,
+        IsNegative is_negative / real_is_negative, IsEven is_even, IsOdd is_odd;
+    Test(2):
+        Less less / real_less, AtMost at_most / real_at_most, Greater greater / real_greater,
+        AtLeast at_least / real_at_least, Equal numerically_equal / real_numerically_equal;
 }
 
-impl Numeric {
-    pub fn is_test(self) -> bool {
-        self as u8 >= Numeric::Less as u8
+/// An operation that has a function on reals. Only [`Numeric::on_reals`] makes one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct RealNumeric {
+    generic: Numeric,
+    name: &'static &'static str,
+}
+
+impl RealNumeric {
+    pub fn generic(self) -> Numeric {
+        self.generic
     }
 
-    /// Whether [`Op::Real`] has this operation.
-    pub fn has_real_form(self) -> bool {
-        use Numeric::*;
-        !matches!(self, Quotient | Remainder | Modulo | Div | Mod | And | Or | Xor | Shift)
-            && !matches!(self, ShiftLeft | ShiftRight | Increment | Decrement | IsEven | IsOdd)
+    pub fn name(self) -> &'static str {
+        self.name
     }
 }

@@ -25,6 +25,8 @@ fn verify_function(program: &Program, function: &Function, is_closed: bool) -> R
     for &label in &graph.order {
         let cont = &function.conts[label];
         ensure(cont.definitions().all(|var| defined.insert(var)), "a variable defined twice")?;
+        let is_matched = |s: &super::Statement| s.op.arity().is_none_or(|n| n == s.args.len());
+        ensure(cont.body.iter().all(is_matched), "a mismatched operation")?;
         let is_lambda = |statement: &super::Statement| matches!(statement.op, Op::Lambda(_));
         ensure(!is_closed || !cont.body.iter().any(is_lambda), "an unconverted lambda")?;
         match &cont.exit {

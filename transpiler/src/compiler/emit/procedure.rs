@@ -3,7 +3,7 @@
 use super::Emitter;
 use super::operands::Body;
 use super::tables::number;
-use crate::compiler::cps::{FunId, Function, Role};
+use crate::compiler::cps::{FunId, Function, Role, Room};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -30,16 +30,49 @@ fn argument(index: usize) -> TokenStream {
     if index < 3 { quote!(#register) } else { quote!(rt::argument(cx, #index_literal)) }
 }
 
-fn entry(name: &Ident, first: &[TokenStream], body: TokenStream) -> TokenStream {
-    let first = (0..3).map(|index| first.get(index).cloned().unwrap_or_else(|| argument(index)));
-    quote! {
-        pub unsafe fn #name(cx: &mut Cx, this: Procedure, #(#first: Word,)* count: usize) -> Word { #body }
-    }
+/// The parameters of a Rust function after the context, and their types.
+type Parameters = Vec<(TokenStream, TokenStream)>;
+
+fn words(names: &[Ident]) -> Parameters {
+    names.iter().map(|name| (quote!(#name), quote!(Word))).collect()
+}
+
+fn entry_parameters(first: &[Ident]) -> Parameters {
+    let first =
+        (0..3).map(|index| first.get(index).map_or_else(|| argument(index), |n| quote!(#n)));
+    let all = [(quote!(this), quote!(Procedure))].into_iter();
+    all.chain(first.map(|name| (name, quote!(Word))))
+        .chain([(quote!(count), quote!(usize))])
+        .collect()
+}
+
+fn item(name: &Ident, parameters: &Parameters, body: TokenStream) -> TokenStream {
+    let parameters = parameters.iter().map(|(name, ty)| quote!(#name: #ty));
+    quote!(pub unsafe fn #name(cx: &mut Cx, #(#parameters),*) -> Word { #body })
+}
+
+/// A function whose frame may be large cannot check for room itself, so one in front of it does.
+fn with_room(
+    room: Room,
+    [name, inner]: [&Ident; 2],
+    parameters: &Parameters,
+    body: TokenStream,
+) -> TokenStream {
+    let args = parameters.iter().map(|(name, _)| name);
+    let call = quote!(#inner(cx, #(#args),*));
+    let (unoptimised, optimised) = (number(room.unoptimised), number(room.optimised));
+    let outer = quote!(rt::with_room::<#unoptimised, #optimised>(cx, rt::probe(), move |cx| #call));
+    let outer = item(name, parameters, outer);
+    let inner = item(inner, parameters, quote!(cx.discount_frame(); #body));
+    quote!(#outer #[inline(never)] #inner)
 }
 
 impl Emitter<'_> {
     pub(super) fn procedure(&mut self, id: FunId) -> TokenStream {
         let (function, items) = (&self.program.functions[id], self.items[id].clone());
+        let name =
+            items.direct.as_ref().or(items.entry.as_ref()).filter(|_| function.room.is_some());
+        let inner = name.map(|name| self.tables.names.fresh(format!("{name}_body"), None));
         let mut body = Body::new(self, id);
         let params: Vec<Ident> =
             function.params().iter().map(|&param| body.define_word(param)).collect();
@@ -47,28 +80,38 @@ impl Emitter<'_> {
         let local_items = body.local_items;
         let code = quote!(#local_items #code);
 
-        let doc = description(function);
-        // What LLVM would inline here has been weighed already, and it is slow to weigh again.
-        let attribute = function.suspends.then(|| quote!(#[inline(never)]));
-        let mut tokens = quote!(#[doc = #doc] #attribute);
-        tokens.extend(match (&items.direct, &items.entry) {
+        let (name, parameters, code) = match (&items.direct, &items.entry) {
             (Some(name), _) if function.role == Role::Resume => {
                 let (live, result) = params.split_at(params.len() - 1);
                 let unpack = (!live.is_empty()).then(|| quote!(let [#(#live),*] = frame.live();));
-                quote!(pub unsafe fn #name(cx: &mut Cx, frame: Frame, #(#result)*: Word) -> Word { #unpack #code })
+                let parameters = [vec![(quote!(frame), quote!(Frame))], words(result)].concat();
+                (name, parameters, quote!(#unpack #code))
             }
-            (Some(name), entry) => {
-                let entry = entry.as_ref().map(|entry| forwarding_entry(function, entry, name));
-                quote!(pub unsafe fn #name(cx: &mut Cx, #(#params: Word),*) -> Word { #code } #entry)
-            }
+            (Some(name), _) => (name, words(&params), code),
             (None, Some(name)) => {
                 let (closure, params) = params.split_at(usize::from(function.takes_closure));
                 let check = function.clauses().is_none().then(|| count_check(function));
-                let params: Vec<_> = params.iter().map(|param| quote!(#param)).collect();
-                entry(name, &params, quote!(#check #(let #closure = this.word();)* #code))
+                (
+                    name,
+                    entry_parameters(params),
+                    quote!(#check #(let #closure = this.word();)* #code),
+                )
             }
             (None, None) => unreachable!("every function has a name"),
-        });
+        };
+
+        let doc = description(function);
+        let mut tokens = quote!(#[doc = #doc]);
+        if let Some((room, inner)) = function.room.zip(inner) {
+            tokens.extend(with_room(room, [name, &inner], &parameters, code));
+        } else {
+            // What LLVM would inline here has been weighed already, and it is slow to weigh again.
+            tokens.extend(function.suspends.then(|| quote!(#[inline(never)])));
+            tokens.extend(item(name, &parameters, code));
+        }
+        if let Some((direct, entry)) = items.direct.as_ref().zip(items.entry.as_ref()) {
+            tokens.extend(forwarding_entry(function, entry, direct));
+        }
         if let Some(value) = &items.value {
             let entry = &items.entry;
             tokens.extend(
@@ -104,5 +147,5 @@ fn forwarding_entry(function: &Function, name: &Ident, direct: &Ident) -> TokenS
         .into_iter()
         .chain((0..arity.required).map(argument))
         .chain(arity.rest.then(|| quote!(others)));
-    entry(name, &[], quote!(#check #gather #direct(cx, #(#args),*)))
+    item(name, &entry_parameters(&[]), quote!(#check #gather #direct(cx, #(#args),*)))
 }

@@ -10,7 +10,7 @@ impl Body<'_, '_> {
         if let Op::Poll(poll, Some(retry)) = statement.op {
             return out.extend(self.poll(poll, retry, &statement.args));
         }
-        let (value, rep) = self.operation(statement, out);
+        let (value, rep) = (self.operation(statement, out), statement.op.result_rep());
         let Some(failure) = &statement.failure else {
             if statement.op.writes() && self.module.census.uses[statement.var] == 0 {
                 return out.extend(quote!(#value;));
@@ -27,38 +27,31 @@ impl Body<'_, '_> {
             (Op::GetGlobal(_), Cause::Unbound) => {
                 quote!(let #name = #value; if !rt::is_bound(#name) { #otherwise })
             }
-            (Op::Primitive(_), _) => {
+            (Op::Primitive(_) | Op::DoubleSet(_), _) => {
                 quote!(let #name = #value; if let UNWIND = #name { #otherwise })
             }
             _ => quote!(let Some(#name) = #value else { #otherwise };),
         });
     }
 
-    fn operation(&mut self, statement: &Statement, before: &mut TokenStream) -> (TokenStream, Rep) {
+    fn operation(&mut self, statement: &Statement, before: &mut TokenStream) -> TokenStream {
         let args = &statement.args[..];
-        let word = match statement.op {
-            Op::Inline(inline) => {
-                return (self.inline(inline, statement, before), inline.result_rep());
-            }
+        match statement.op {
+            Op::Inline(inline) => self.inline(inline, statement, before),
             Op::Numeric(numeric, primitive) => {
                 let (name, primitive) =
                     (format_ident!("{}", numeric.name()), self.module.tables.primitive(primitive));
                 let args = self.words(args, before);
-                let rep = if numeric.is_test() { Rep::Bool } else { Rep::Word };
-                return (quote!(rt::#name(cx, &#primitive, #(#args),*)), rep);
+                quote!(rt::#name(cx, &#primitive, #(#args),*))
             }
-            Op::Real(numeric, primitive) => {
-                let (name, primitive) = (
-                    format_ident!("real_{}", numeric.name()),
-                    self.module.tables.primitive(primitive),
-                );
-                let args = self.reals(numeric, args, before);
-                let rep = if numeric.is_test() { Rep::Bool } else { Rep::Real };
-                return (quote!(rt::#name(cx, &#primitive, #(#args),*)), rep);
+            Op::Real(real, primitive) => {
+                let (name, primitive) =
+                    (format_ident!("{}", real.name()), self.module.tables.primitive(primitive));
+                let args = self.reals(real.generic(), args, before);
+                quote!(rt::#name(cx, &#primitive, #(#args),*))
             }
             Op::Copy => self.operand(args[0], Rep::Word, before),
-            // It takes any real, so no guard can stand for it.
-            Op::Primitive(primitive) if primitive.name == "bytevector-ieee-double-native-set!" => {
+            Op::DoubleSet(primitive) => {
                 let (name, place) =
                     (self.module.tables.primitive(primitive), self.words(&args[..2], before));
                 let value = self.operand(args[2], Rep::Real, before);
@@ -88,8 +81,7 @@ impl Body<'_, '_> {
                 }
             }
             Op::Lambda(_) | Op::Poll(..) => unreachable!("earlier passes remove these"),
-        };
-        (word, Rep::Word)
+        }
     }
 
     fn inline(
@@ -98,10 +90,9 @@ impl Body<'_, '_> {
         statement: &Statement,
         before: &mut TokenStream,
     ) -> TokenStream {
-        let name = match inline {
-            Inline::IsInstance if statement.is_guard() => format_ident!("is_likely_instance"),
-            _ => format_ident!("{}", inline.name()),
-        };
+        let is_likely = inline == Inline::IsInstance && statement.is_guard();
+        let inline = if is_likely { Inline::IsLikelyInstance } else { inline };
+        let name = format_ident!("{}", inline.name());
         let args: Vec<_> = statement
             .args
             .iter()

@@ -42,7 +42,7 @@ fn generic_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Ty
     }
     let needs_order = matches!(numeric, Abs | Min | Max | Floor | Ceiling | Truncate | Round);
     let takes_complex =
-        numeric.has_real_form() && !needs_order || matches!(numeric, Increment | Decrement);
+        numeric.on_reals().is_some() && !needs_order || matches!(numeric, Increment | Decrement);
     if numeric == Sqrt || (takes_complex && any(Type::COMPLEX)) {
         result |= Type::NUMBER;
     }

@@ -20,8 +20,10 @@ pub fn choose_representations(program: &mut Program, function: &mut Function, fi
             let feeds_floats = wanted.contains(&statement.var)
                 && !has_integer
                 && types.iter().any(|ty| ty.may_be(Type::FLONUM));
-            if numeric.has_real_form() && (feeds_floats || suggests_floats(numeric, types)) {
-                statement.op = Op::Real(numeric, primitive);
+            if let Some(real) = numeric.on_reals()
+                && (feeds_floats || suggests_floats(numeric, types))
+            {
+                statement.op = Op::Real(real, primitive);
                 if numeric != Numeric::Inexact {
                     wanted.extend(statement.args.iter().filter_map(|arg| arg.var()));
                 }

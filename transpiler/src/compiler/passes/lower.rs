@@ -218,6 +218,9 @@ impl Lowering<'_> {
                 self.require_index(IsBytevector, Holds8Bytes);
                 self.emit(DoubleRef, args)
             }
+            ("bytevector-ieee-double-native-set!", _) => {
+                self.recording(Op::DoubleSet(self.primitive), args)
+            }
             // Only the expander makes these calls, with an index that the type has.
             ("%record-ref", &[record, _, index, _]) => {
                 self.require(IsInstance, &args[..2]);

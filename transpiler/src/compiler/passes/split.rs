@@ -1,4 +1,5 @@
-//! Cuts huge functions into pieces that tail-call one another, to keep rustc's time linear.
+//! Cuts huge functions into pieces that tail-call one another, to keep rustc's time linear and
+//! their frames bounded.
 
 use super::regions::{extract, leave};
 use crate::compiler::cps::{
@@ -10,9 +11,13 @@ use std::mem;
 const LARGEST_WHOLE: usize = 1200;
 const PIECE: usize = 300;
 
+pub fn is_too_large(function: &Function) -> bool {
+    function.size() > LARGEST_WHOLE
+}
+
 pub fn split_large_functions(program: &mut Program) {
     for id in program.function_ids() {
-        if program.functions[id].size() > LARGEST_WHOLE {
+        if is_too_large(&program.functions[id]) {
             program.edit(id, split);
         }
     }
@@ -48,7 +53,7 @@ fn split(program: &mut Program, function: &mut Function) {
     }
 }
 
-fn cut_long_bodies(function: &mut Function) {
+pub fn cut_long_bodies(function: &mut Function) {
     for label in function.conts.ids() {
         while let cont = &mut function.conts[label]
             && cont.body.len() > PIECE

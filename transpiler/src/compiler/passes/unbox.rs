@@ -2,7 +2,7 @@
 
 use crate::compiler::cps::{
     Atom, Call, Census, Cont, Exit, FunId, Function, Graph, Inline, Label, Liveness, Op, Program,
-    Statement, Table, Var, atoms,
+    Statement, Table, Var, WIDEST, atoms,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use scheme_rt::primitives::control;
@@ -48,6 +48,12 @@ pub fn unbox(program: &mut Program) {
                 for var in call.next.iter().flat_map(|&next| &liveness[next]) {
                     boxes.remove(var);
                 }
+            }
+            // Each becomes a parameter of the joins at which it is live.
+            for &label in graph.order.iter().filter(|&&label| liveness[label].len() > WIDEST) {
+                let live = liveness[label].iter().filter(|var| boxes.contains(var));
+                let excess: Vec<Var> = live.skip(WIDEST).copied().collect();
+                excess.iter().for_each(|var| _ = boxes.remove(var));
             }
             to_variables(program, function, &graph, &liveness, &boxes);
         });
