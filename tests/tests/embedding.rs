@@ -198,6 +198,23 @@ fn a_crate_has_code_for_each_platform_that_it_asks_about() {
     assert!(read("platform_2.rs").contains("FOR-WINDOWS") && main.contains("no such platform"));
 }
 
+#[test]
+fn a_crate_with_a_runtime_version_can_be_packaged() {
+    let scratch = tempfile::tempdir().unwrap();
+    write(scratch.path().join("first.sld"), FIRST);
+    write(scratch.path().join("main.scm"), "(display 1)");
+    let runtime = root().join("scheme-rt");
+    let beside = ["--runtime-path", runtime.to_str().unwrap()];
+    for (source, name, more) in [("first.sld", "library", &beside[..]), ("main.scm", "binary", &[])]
+    {
+        let arguments = [source, "-o", name, "--runtime-version", env!("CARGO_PKG_VERSION")];
+        succeed(generate(scratch.path(), &arguments).args(more));
+        // The checkout stands in for the registry.
+        let mut package = cargo(&scratch.path().join(name), "package");
+        succeed(package.arg("--config").arg(format!("patch.crates-io.scheme-rt.path={runtime:?}")));
+    }
+}
+
 /// A crate with these files, which depends on the macros and the runtime.
 fn write_macro_crate(directory: &Path, name: &str, more: &str, files: &[(&str, &str)]) {
     let [macros, runtime] = ["scheme-macro", "scheme-rt"].map(|folder| root().join(folder));

@@ -22,7 +22,8 @@ macro_rules! include_module {
         $(#[$attribute])*
         $visibility mod $name {
             ::core::include!(::core::concat!(
-                ::core::env!("OUT_DIR", "include_module! needs a build script that calls scheme_transpiler::Build"),
+                // rust-analyzer refuses an `env!` that has a message.
+                ::core::env!("OUT_DIR"),
                 "/scheme/",
                 ::core::stringify!($name),
                 ".rs"

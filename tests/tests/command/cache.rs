@@ -146,3 +146,48 @@ fn a_build_prunes_forgotten_entries() {
     assert_eq!(user.run().finish().output(), "hello");
     assert!(!seal.parent().unwrap().exists());
 }
+
+#[test]
+fn cargos_linker_links_and_a_change_of_it_is_noticed() {
+    let user = User::with_runtime();
+    user.0.write("tools/.keep", "");
+    for name in ["one", "two"] {
+        user.0
+            .script(&format!("tools/{name}"), &format!("echo {name} >> \"$LOG\"; exec cc \"$@\""));
+        user.0
+            .write(".cargo/config.toml", format!("[target.'cfg(unix)']\nlinker = 'tools/{name}'"));
+        for _ in 0..2 {
+            assert_eq!(user.run().env("LOG", user.0.path("log")).finish().output(), "hello");
+        }
+    }
+    assert_eq!(user.0.read("log"), "one\ntwo\n");
+    user.0.write(".cargo/config.toml", "[build]\nrustflags = 1");
+    assert_mentions(&user.run().finish().complaint(1), &["config.toml", "`rustflags` must be"]);
+}
+
+#[test]
+fn rustflags_reach_the_runtime_and_the_program_by_cargos_precedence() {
+    let user = User::new();
+    let cargo = "mkdir -p target/$5 target/release; echo \"$CARGO_ENCODED_RUSTFLAGS\" | tr '\\037' ' ' > \"$LOG.cargo\"";
+    let cargo = user.0.script("mock-cargo", cargo);
+    let check = |variables: &[(&str, &str)], flags: &str| {
+        let action = "[ $1 = --print=cfg ] || { echo \"$@\" > \"$LOG\"; exit 1; }";
+        let mut run = user.run_with_rustc(action);
+        run.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
+        run.env("CARGO", &cargo).env("CARGO_HOME", "home").envs(variables.iter().copied());
+        run.finish().complaint(1);
+        assert_eq!(user.0.read("log.cargo"), format!("--cap-lints=allow {flags}\n"));
+        assert!(user.0.read("log").ends_with(&format!(" {flags}\n")));
+    };
+    user.0.write("home/config.toml", "build.rustflags = ['--cfg=home']");
+    user.0.write(".cargo/config.toml", "include = ['more.toml']\nbuild.rustflags = ['--cfg=near']");
+    user.0.write(".cargo/more.toml", "target.'cfg(windows)'.rustflags = '--cfg=foreign'");
+    check(&[("CARGO_BUILD_RUSTFLAGS", "--cfg=last")], "--cfg=home --cfg=near --cfg=last");
+    user.0.write(".cargo/more.toml", "target.'cfg(unix)'.rustflags = '--cfg  target'");
+    check(&[], "--cfg target");
+    check(&[("RUSTFLAGS", "--cfg plain")], "--cfg plain");
+    check(
+        &[("RUSTFLAGS", "--cfg plain"), ("CARGO_ENCODED_RUSTFLAGS", "--cfg\x1fcoded")],
+        "--cfg coded",
+    );
+}

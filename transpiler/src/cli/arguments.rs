@@ -83,8 +83,8 @@ pub struct Crate {
     /// Depend on the scheme-rt in a git repository
     #[arg(long, value_name = "URL", group = "runtime")]
     pub runtime_git: Option<String>,
-    /// Depend on a published scheme-rt
-    #[arg(long, value_name = "VERSION", group = "runtime")]
+    /// Depend on a published scheme-rt; with a path or a URL, only once the crate is packaged
+    #[arg(long, value_name = "VERSION")]
     pub runtime_version: Option<String>,
     #[command(flatten)]
     pub input: Input,

@@ -1,6 +1,7 @@
 //! Builds the embedded source of scheme-rt into libraries that rustc can link programs with.
 
 use super::cache::{Cache, Key, Shelf};
+use super::cargo_config::{Choices, variable_spelling};
 use super::flags;
 use super::toolchain::{self, Failed, Toolchain};
 use crate::arguments::Reporting;
@@ -15,7 +16,7 @@ pub mod source {
 
 pub const LIBRARY: &str = "libscheme_rt.rlib";
 
-/// Everything but the toolchain that decides what the runtime is.
+/// Everything but the toolchain and the user's flags that decides what the runtime is.
 pub fn identity() -> String {
     [&[source::HASH], flags::RUNTIME_PROFILE, flags::SHARED].concat().join(" ")
 }
@@ -24,13 +25,16 @@ pub fn identity() -> String {
 pub fn libraries(
     cache: &Cache,
     toolchain: &Toolchain,
+    choices: &Choices,
     reporting: Reporting,
 ) -> Result<PathBuf, Errors> {
-    let key = Key::of([identity().as_str(), &toolchain.version]);
+    // The linker makes only build scripts and macros, and so leaves no trace in a program.
+    let flags = choices.flags.iter().map(String::as_str);
+    let key = Key::of([identity().as_str(), &toolchain.version].into_iter().chain(flags));
     cache.entry(Shelf::Runtimes, &key, |scratch, product| {
         reporting.progress("    Building the Scheme runtime, which is done only once");
         write_package(scratch).map_err(|error| cache.unwritable(&error))?;
-        build(toolchain, scratch, reporting)?.map_err(|failed| {
+        build(toolchain, choices, scratch, reporting)?.map_err(|failed| {
             cache.lack_of_space(scratch, &failed.log).unwrap_or_else(|| {
                 vec![failed.explain(failure("cargo could not build the Scheme runtime"))]
             })
@@ -62,6 +66,7 @@ fn write_package(directory: &Path) -> io::Result<()> {
 /// versions are at hand.
 fn build(
     toolchain: &Toolchain,
+    choices: &Choices,
     package: &Path,
     reporting: Reporting,
 ) -> Result<Result<(), Failed>, Errors> {
@@ -71,8 +76,12 @@ fn build(
         for setting in flags::RUNTIME_PROFILE {
             cargo.arg("--config").arg(format!("profile.release.{setting}"));
         }
-        // The user's settings for their own projects must neither move nor change this build.
-        cargo.args(options).env("CARGO_ENCODED_RUSTFLAGS", flags::SHARED.join("\x1f"));
+        let chosen = choices.flags.iter().map(String::as_str);
+        let rustflags: Vec<&str> = flags::SHARED.iter().copied().chain(chosen).collect();
+        cargo.args(options).env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f"));
+        let variable = format!("CARGO_TARGET_{}_LINKER", variable_spelling(toolchain.host()));
+        cargo.envs(choices.effective_linker().map(|linker| (variable, linker)));
+        // The user's other settings for their own projects must not move this build.
         cargo.env("CARGO_TARGET_DIR", "target").env("CARGO_BUILD_BUILD_DIR", "target");
         cargo.env("CARGO_TERM_QUIET", "false");
         toolchain::run(&mut cargo, |line| {

@@ -18,15 +18,13 @@ impl Toolchain {
     /// of them, whatever project the user is in.
     pub fn find(directory: &Path) -> Result<Toolchain, Errors> {
         let mut toolchain = Toolchain { rustc: tool("RUSTC", "rustc"), version: String::new() };
-        let mut rustc = toolchain.rustc(directory);
-        let output = rustc.arg("-vV").output().map_err(|error| cannot_start(&rustc, &error))?;
-        if !output.status.success() {
-            let log = String::from_utf8_lossy(&output.stderr).into_owned();
-            let failed = Failed { status: output.status, log };
-            return Err(vec![failed.explain(failure("rustc does not work"))]);
-        }
-        toolchain.version = String::from_utf8_lossy(&output.stdout).into_owned();
+        toolchain.version = ask(toolchain.rustc(directory).arg("-vV"))?;
         Ok(toolchain)
+    }
+
+    /// The `cfg` options that hold under these flags, one a line.
+    pub fn cfg(&self, directory: &Path, flags: &[String]) -> Result<String, Errors> {
+        ask(self.rustc(directory).arg("--print=cfg").args(flags))
     }
 
     pub fn host(&self) -> &str {
@@ -42,6 +40,16 @@ impl Toolchain {
         cargo.env("RUSTC", &self.rustc);
         cargo
     }
+}
+
+fn ask(rustc: &mut Command) -> Result<String, Errors> {
+    let output = rustc.output().map_err(|error| cannot_start(rustc, &error))?;
+    if !output.status.success() {
+        let log = String::from_utf8_lossy(&output.stderr).into_owned();
+        let failed = Failed { status: output.status, log };
+        return Err(vec![failed.explain(failure("rustc does not work"))]);
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 fn tool(variable: &str, default: &str) -> PathBuf {

@@ -26,6 +26,8 @@ pub struct CrateOptions {
     pub name: Option<String>,
     pub expansion: Options,
     pub runtime: Runtime,
+    /// The runtime's version in a registry, if it is not to be this package's own.
+    pub runtime_version: Option<String>,
 }
 
 /// Where the crate gets scheme-rt.
@@ -34,7 +36,7 @@ pub enum Runtime {
     Bundled(&'static [(&'static str, &'static [u8])]),
     Path(PathBuf),
     Git(String),
-    Version(String),
+    Registry,
 }
 
 /// The root of a crate.
@@ -65,7 +67,7 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Dia
         Some(name) => manifest::check_name(name).map(|()| name.clone()),
         None => Ok(manifest::usable_name(&root.default_name)),
     };
-    let manifest = name.and_then(|name| manifest::write(&name, root.is_library, &options.runtime));
+    let manifest = name.and_then(|name| manifest::write(&name, root.is_library, options));
     let mut files = BTreeMap::from([("Cargo.toml".to_owned(), manifest.map_err(refusal)?.into())]);
     let code = if Answers::new(&used, &relative.features).is_empty() {
         root.code
