@@ -1,8 +1,6 @@
 //! Calling, unwinding and failing. The cold paths are out of line, to keep generated code small.
 
-use crate::machine::{
-    Arguments, CONTINUATION_WORDS, Cx, Fault, Frame, Resume, Site, stack_pointer,
-};
+use crate::machine::{Arguments, CONTINUATION_WORDS, Cx, Fault, Frame, Resume, Site};
 use crate::primitives::{Primitive, control};
 use crate::value::{Procedure, Word};
 use std::mem::transmute;
@@ -10,27 +8,29 @@ use std::mem::transmute;
 /// The most native stack that functions may take between two polls without [`with_room`].
 pub const LARGEST_PLAIN_FRAMES: usize = 64 << 10;
 
-/// The caller's own stack pointer just if rustc optimises the caller, which no `cfg` tells. So
-/// generated code must call this itself: here it would be inlined by the runtime's setting.
+/// Two calls from unoptimised code give the same address. Inlined, they are of two variables, and
+/// LLVM folds the comparison away. No `cfg` tells the level, and generated code must make the calls
+/// itself, since here the runtime's level would decide.
 #[inline]
 pub fn probe() -> usize {
-    stack_pointer()
+    let local = 0_u8;
+    (&raw const local).addr()
 }
 
-/// Runs a function that starts with [`Cx::discount_frame`], and takes at most one of these amounts
-/// of native stack. Zero stands for no more than [`LARGEST_PLAIN_FRAMES`].
+/// Runs a function that takes at most one of these amounts of native stack, where zero stands for
+/// no more than [`LARGEST_PLAIN_FRAMES`]. Unless its amount is zero, it must start with
+/// [`Cx::discount_frame`].
 #[inline(always)]
 pub fn with_room<const UNOPTIMISED: usize, const OPTIMISED: usize>(
     cx: &mut Cx,
-    probed: usize,
-    mut function: impl FnMut(&mut Cx) -> Word,
+    is_optimised: bool,
+    function: impl Fn(&mut Cx) -> Word,
 ) -> Word {
-    if probed != stack_pointer() {
-        std::hint::cold_path();
-        let mut moved = function;
-        return cx.with_room(UNOPTIMISED.max(OPTIMISED), &mut moved);
+    if is_optimised && OPTIMISED == 0 {
+        return function(cx);
     }
-    if OPTIMISED == 0 { function(cx) } else { cx.with_room(OPTIMISED, &mut function) }
+    let bytes = if is_optimised { OPTIMISED } else { UNOPTIMISED.max(OPTIMISED) };
+    cx.with_room(bytes, &function)
 }
 
 #[inline(always)]

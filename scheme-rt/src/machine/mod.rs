@@ -28,7 +28,6 @@ pub use fault::{Fault, FaultKind, Outcome, Problem, Stop};
 pub use frame::{Frame, Resume, Site};
 pub use parameter::Parameter;
 pub use settings::Settings;
-pub(crate) use signals::stack_pointer;
 pub use signals::{Interrupter, Machine};
 pub use stack::with_deep_stack;
 pub use symbols::Symbols;

@@ -109,7 +109,7 @@ impl Interrupter {
 
 /// The `asm!` is not marked pure, or LLVM would hoist it from loops into a saved register.
 #[inline(always)]
-pub(crate) fn stack_pointer() -> usize {
+pub(super) fn stack_pointer() -> usize {
     let pointer: usize;
     #[cfg(target_arch = "x86_64")]
     // SAFETY: reads one register.

@@ -9,11 +9,12 @@
 
 use super::signals::stack_pointer;
 use super::{Cx, Settings};
+use crate::compiled::LARGEST_PLAIN_FRAMES;
 use crate::value::Word;
 use std::num::NonZeroUsize;
 
 /// Native stack that is kept for primitives and for the frames that cross the limit.
-pub(super) const STACK_RESERVE: usize = 2 * crate::compiled::LARGEST_PLAIN_FRAMES;
+pub(super) const STACK_RESERVE: usize = 2 * LARGEST_PLAIN_FRAMES;
 /// The size of the stack that code moves to when its thread's is too small.
 pub(super) const STACK_SEGMENT: usize = 2 << 20;
 /// The least budget under a large frame, so that its own polls pass.
@@ -62,22 +63,22 @@ impl Cx {
     /// Runs a function whose frames take at most `bytes`, on a new segment if need be. One frame
     /// that does not fit is left out of the budget. Under a second, every poll yields.
     #[inline(never)]
-    pub(crate) fn with_room(
-        &mut self,
-        bytes: usize,
-        function: &mut dyn FnMut(&mut Cx) -> Word,
-    ) -> Word {
+    pub(crate) fn with_room(&mut self, bytes: usize, function: &dyn Fn(&mut Cx) -> Word) -> Word {
         let outer = self.runs.stack;
         let left = stack_pointer().saturating_sub(outer.limit);
         if left >= bytes {
             return function(self);
         }
         let carried = NonZeroUsize::new(left.max(POLL_MARGIN)).filter(|_| !outer.has_large_frame);
-        self.runs.stack =
-            StackBudget { limit: usize::MAX, has_large_frame: true, carried, ..outer };
-        self.arm(usize::MAX);
-        let needed = bytes + left + STACK_RESERVE;
-        let result = stacker::maybe_grow(needed, needed + STACK_SEGMENT, || function(self));
+        let needed = bytes + left + LARGEST_PLAIN_FRAMES + STACK_RESERVE;
+        let result = stacker::maybe_grow(needed, needed + STACK_SEGMENT, || {
+            // This limit stands only if the function finds that it was optimised after all.
+            let below = |left: NonZeroUsize| stack_pointer() - left.get() - LARGEST_PLAIN_FRAMES;
+            let limit = carried.map_or(usize::MAX, below);
+            self.runs.stack = StackBudget { limit, has_large_frame: true, carried, ..outer };
+            self.arm(limit);
+            function(self)
+        });
         self.runs.stack = outer;
         self.arm(outer.limit);
         result

@@ -59,11 +59,18 @@ fn with_room(
     body: TokenStream,
 ) -> TokenStream {
     let args = parameters.iter().map(|(name, _)| name);
-    let call = quote!(#inner(cx, #(#args),*));
+    let call = quote!(move |cx| #inner(cx, #(#args),*));
+    let is_optimised = quote!(rt::probe() != rt::probe());
     let (unoptimised, optimised) = (number(room.unoptimised), number(room.optimised));
-    let outer = quote!(rt::with_room::<#unoptimised, #optimised>(cx, rt::probe(), move |cx| #call));
+    let outer = quote!(rt::with_room::<#unoptimised, #optimised>(cx, #is_optimised, #call));
     let outer = item(name, parameters, outer);
-    let inner = item(inner, parameters, quote!(cx.discount_frame(); #body));
+    let start = match room.optimised {
+        0 => quote!(if rt::probe() == rt::probe() {
+            cx.discount_frame();
+        }),
+        _ => quote!(cx.discount_frame();),
+    };
+    let inner = item(inner, parameters, quote!(#start #body));
     quote!(#outer #[inline(never)] #inner)
 }
 
