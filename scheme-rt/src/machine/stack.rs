@@ -71,7 +71,13 @@ impl Cx {
         }
         let carried = NonZeroUsize::new(left.max(POLL_MARGIN)).filter(|_| !outer.has_large_frame);
         let needed = bytes + left + LARGEST_PLAIN_FRAMES + STACK_RESERVE;
-        let result = stacker::maybe_grow(needed, needed + STACK_SEGMENT, || {
+        let segment = needed + STACK_SEGMENT;
+        if stacker::remaining_stack().is_none_or(|room| room < needed)
+            && !self.heap.can_take(segment)
+        {
+            return self.fail(self.heap_exhausted().into());
+        }
+        let result = stacker::maybe_grow(needed, segment, || {
             // This limit stands only if the function finds that it was optimised after all.
             let below = |left: NonZeroUsize| stack_pointer() - left.get() - LARGEST_PLAIN_FRAMES;
             let limit = carried.map_or(usize::MAX, below);

@@ -220,7 +220,7 @@ impl Cx {
     }
 
     #[cold]
-    fn heap_exhausted(&self) -> Stop {
+    pub(super) fn heap_exhausted(&self) -> Stop {
         let backtrace = self.backtrace();
         let limit = self.settings.describe_limit(self.heap.bytes_in_use());
         let message = match backtrace.depth() {
