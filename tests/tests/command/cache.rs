@@ -176,7 +176,7 @@ fn rustflags_reach_the_runtime_and_the_program_by_cargos_precedence() {
         run.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
         run.env("CARGO", &cargo).env("CARGO_HOME", "home").envs(variables.iter().copied());
         run.finish().complaint(1);
-        assert_eq!(user.0.read("log.cargo"), format!("--cap-lints=allow {flags}\n"));
+        assert_eq!(user.0.read("log.cargo"), format!("--cap-lints=warn {flags}\n"));
         assert!(user.0.read("log").ends_with(&format!(" {flags}\n")));
     };
     user.0.write("home/config.toml", "build.rustflags = ['--cfg=home']");

@@ -12,12 +12,14 @@ pub const RUNTIME_PROFILE: &[&str] = &[
     "incremental=false",
 ];
 
-/// Given to rustc for the runtime and for programs.
-pub const SHARED: &[&str] = &["--cap-lints=allow"];
+/// Given to rustc for the runtime. Cargo learns from warnings what a flag such as
+/// `+crt-static` rules out, so they must not be silenced.
+pub const RUNTIME: &[&str] = &["--cap-lints=warn"];
 
 /// Given to rustc for programs, with the optimisation level.
 pub const PROGRAM: &[&str] = &[
     "--edition=2024",
+    "--cap-lints=allow",
     "-Cpanic=abort",
     "-Cstrip=symbols",
     "-Ccodegen-units=4",

@@ -28,7 +28,7 @@ pub fn executable(
 ) -> Result<PathBuf, Errors> {
     let cache = Cache::locate(reporting)?;
     let level = format!("-Copt-level={opt_level}");
-    let arguments = [flags::SHARED, flags::PROGRAM, &[&level]].concat();
+    let arguments = [flags::PROGRAM, &[&level]].concat();
     let config = CargoConfig::read()?;
     // The version of rustc is left out, as asking for it takes longer than most programs run.
     let (runtime, settings) = (runtime::identity(), format!("{config:?}"));

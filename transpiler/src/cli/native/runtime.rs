@@ -18,7 +18,7 @@ pub const LIBRARY: &str = "libscheme_rt.rlib";
 
 /// Everything but the toolchain and the user's flags that decides what the runtime is.
 pub fn identity() -> String {
-    [&[source::HASH], flags::RUNTIME_PROFILE, flags::SHARED].concat().join(" ")
+    [&[source::HASH], flags::RUNTIME_PROFILE, flags::RUNTIME].concat().join(" ")
 }
 
 /// The directory that holds [`LIBRARY`] and its dependencies.
@@ -77,7 +77,7 @@ fn build(
             cargo.arg("--config").arg(format!("profile.release.{setting}"));
         }
         let chosen = choices.flags.iter().map(String::as_str);
-        let rustflags: Vec<&str> = flags::SHARED.iter().copied().chain(chosen).collect();
+        let rustflags: Vec<&str> = flags::RUNTIME.iter().copied().chain(chosen).collect();
         cargo.args(options).env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f"));
         let variable = format!("CARGO_TARGET_{}_LINKER", variable_spelling(toolchain.host()));
         cargo.envs(choices.effective_linker().map(|linker| (variable, linker)));
