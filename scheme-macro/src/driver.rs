@@ -7,9 +7,9 @@ use crate::{bare, editor, linking, quoted};
 use proc_macro::{Span, TokenTree};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::{Features, Options, Part};
-use scheme_rt::source::SourceFile;
+use runtime::diagnostic::Diagnostic;
+use runtime::expander::{Features, Options, Part};
+use runtime::source::SourceFile;
 use scheme_transpiler::embed::{RustModule, Translator, compiled_module, target};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -70,7 +70,7 @@ pub fn scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
         let compiled = compiled_module(&code.map_err(|all| errors(all, explain))?[0], 0);
         let notices = job.notices(explain);
         // The module has a block to itself, so that it hides nothing from the user's expressions.
-        quote!({ #notices #hazard #compiled compiled::LINKED })
+        quote!({ #notices #hazard #compiled compiled::linked() })
     };
     let context = match context {
         Some(context) => quote!((#context).__scheme_context()),

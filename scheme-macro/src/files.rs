@@ -3,7 +3,7 @@
 
 use crate::editor;
 use proc_macro::Span;
-use scheme_rt::expander::Loader;
+use runtime::expander::Loader;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 

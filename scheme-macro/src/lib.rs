@@ -9,6 +9,7 @@
 //! assert_eq!(factorial, 2_432_902_008_176_640_000);
 //! # Ok::<(), scheme_rt::Error>(())
 //! ```
+#![forbid(unsafe_code)]
 
 mod bare;
 mod driver;

@@ -4,15 +4,15 @@
 use crate::editor;
 use proc_macro2::TokenStream;
 use quote::quote;
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::Part;
+use runtime::diagnostic::Diagnostic;
+use runtime::expander::Part;
 use scheme_transpiler::embed::{Exported, Translator};
 use std::sync::{Mutex, PoisonError};
 
 /// What has been exported, and how many names have been given out.
 static EXPORTED: Mutex<(Exported, usize)> = Mutex::new((Exported::new(), 0));
 
-/// The items that define `LINKED` for each part.
+/// The items that define `linked` for each part.
 pub fn compile(
     translator: &mut Translator,
     parts: Vec<Part>,

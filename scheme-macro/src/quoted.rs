@@ -2,7 +2,7 @@
 
 use crate::text::{Text, variable};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
-use scheme_rt::reader::{Lexer, Token};
+use runtime::reader::{Lexer, Token};
 use syn::{LitStr, Result};
 
 pub fn read(literal: &LitStr) -> Result<Text> {

@@ -34,6 +34,7 @@
 //! | `Serde<T>` | structs and enums, with the `serde` feature |
 //!
 //! [`IntoValues`] and [`FromValues`] convert arguments and multiple values, as tuples.
+#![deny(unsafe_code)]
 
 mod host;
 
@@ -41,41 +42,15 @@ pub use host::*;
 #[doc(no_inline)]
 pub use num_bigint::BigInt;
 
-// The hidden modules serve the transpiler and the code that it generates. They are no part of the
-// public API, which is why the packages are pinned to one another.
+// What generated code calls. It is no part of the public API, which is why the packages are pinned
+// to one another. Safe Rust can get neither a context nor a pointer from it.
 #[doc(hidden)]
-pub mod ast;
-#[doc(hidden)]
+#[allow(unsafe_code)]
 pub mod compiled;
-#[doc(hidden)]
-pub mod condition;
-#[doc(hidden)]
-pub mod data;
-#[doc(hidden)]
-pub mod diagnostic;
-#[doc(hidden)]
-pub mod expander;
-#[doc(hidden)]
-pub mod heap;
-#[doc(hidden)]
-pub mod image;
-#[doc(hidden)]
-pub mod interpreter;
-#[doc(hidden)]
-pub mod machine;
-#[doc(hidden)]
-pub mod number;
-#[doc(hidden)]
-pub mod port;
-#[doc(hidden)]
-pub mod primitives;
-#[doc(hidden)]
-pub mod printer;
-#[doc(hidden)]
-pub mod process;
-#[doc(hidden)]
-pub mod reader;
-#[doc(hidden)]
-pub mod source;
-#[doc(hidden)]
-pub mod value;
+
+#[cfg(feature = "eval")]
+use scheme_rt_eval::interpreter;
+#[cfg(feature = "eval")]
+use scheme_rt_expander::expander;
+use scheme_rt_machine::{heap, machine, source, value};
+use scheme_rt_primitives::{condition, data, declare, number, port, printer, process};

@@ -1,7 +1,8 @@
-//! What the end-to-end tests and the benchmarks share: one optimised `scm2rs`, one cache, and a way
+//! What the end-to-end tests and the benchmarks share: one `scm2rs`, one cache, and a way
 //! to run a process and see what it cost.
 
 mod finished;
+pub mod large;
 pub mod random;
 
 pub use finished::{Finish, Finished};
@@ -45,11 +46,12 @@ pub fn user_cargo(directory: &Path, subcommand: &str) -> Command {
     cargo
 }
 
-/// The command under test: `SCM2RS` if that is set, or else a release build of this checkout.
+/// The command under test: `SCM2RS` if that is set, or else this checkout's, in the profile of
+/// the caller.
 pub fn scm2rs() -> Command {
     static PATH: LazyLock<PathBuf> = LazyLock::new(|| match env::var_os("SCM2RS") {
         Some(path) => root().join(path),
-        None => build_release(),
+        None => build_command(),
     });
     isolated(&PATH)
 }
@@ -66,29 +68,44 @@ pub fn isolated(program: &Path) -> Command {
     command
 }
 
-fn build_release() -> PathBuf {
+fn build_command() -> PathBuf {
+    // With the features that `cargo test --workspace` chooses, nothing is built a second time.
+    let (options, folder) = match cfg!(debug_assertions) {
+        true => ("--workspace --bin scm2rs --test random", "debug"),
+        false => ("--release --package scheme-transpiler", "release"),
+    };
     let mut cargo = cargo();
-    cargo.args(["build", "--release", "--package", "scheme-transpiler", "--target-dir"]);
+    cargo.args(["build", "--quiet"]).args(options.split(' ')).arg("--target-dir");
     let status = cargo.arg(target_directory()).current_dir(root()).status().expect("cargo starts");
     assert!(status.success(), "scm2rs does not build");
-    target_directory().join("release/scm2rs")
+    target_directory().join(folder).join("scm2rs")
 }
 
 /// Builds the runtime into the shared cache, so that no later run is slowed by it or reports it.
 pub fn warm_cache() {
     static DONE: LazyLock<()> = LazyLock::new(|| {
-        let mut run = scm2rs();
-        run.args(["build", "examples/hello.scm", "-o", "/dev/null"]).current_dir(root());
-        assert!(run.status().expect("scm2rs starts").success(), "the runtime does not build");
+        // The first needs only the lower layers.
+        for program in ["examples/hello.scm", "tests/corpus/linking/instantiated-by-eval.scm"] {
+            let mut run = scm2rs();
+            run.args(["build", "-L", "tests/corpus/linking/lib", program, "-o", "/dev/null"]);
+            let status = run.current_dir(root()).status().expect("scm2rs starts");
+            assert!(status.success(), "the runtime does not build");
+        }
     });
     *DONE
 }
 
-/// Builds a program with a cache that holds only the runtime, and says how long that took.
-pub fn build_afresh(source: &Path, executable: &Path, opt_level: &str) -> Result<Duration, String> {
+/// A new cache that holds only the runtime.
+pub fn cache_with_runtime() -> tempfile::TempDir {
     warm_cache();
     let cache = tempfile::tempdir().expect("a temporary directory");
     symlink(shared_cache().join("runtimes"), cache.path().join("runtimes")).expect("a new link");
+    cache
+}
+
+/// Builds a program with a cache that holds only the runtime, and says how long that took.
+pub fn build_afresh(source: &Path, executable: &Path, opt_level: &str) -> Result<Duration, String> {
+    let cache = cache_with_runtime();
     let mut build = scm2rs();
     build.args(["build", "--quiet", "-O", opt_level, "-o"]).args([executable, source]);
     build.arg("-L").arg(source.with_file_name("lib")).env("SCM2RS_CACHE", cache.path());

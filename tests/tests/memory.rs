@@ -113,3 +113,14 @@ fn no_length_wraps_under_a_huge_limit() {
     let finished = run(&directory_with(&requests.map(attempt).join("\n")), line);
     assert_eq!(finished.output(), "0".repeat(requests.len()));
 }
+
+#[test]
+fn a_datum_too_large_to_be_syntax_is_refused() {
+    let uses = ["(eval (cons 'list big))", "(datum->syntax #'x big)", "(syntax->datum big)"];
+    let attempt = |code| {
+        format!("(guard (e ((implementation-restriction-violation? e) (display 0))) {code})")
+    };
+    let program = format!("(define big (iota 1000000)) {}", uses.map(attempt).join(" "));
+    let line = r#"ulimit -v 150000; "$@" run --interpret p.scm"#;
+    assert_eq!(run(&directory_with(&program), line).output(), "000");
+}

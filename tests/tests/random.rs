@@ -24,6 +24,7 @@ fn programs_split_among_libraries_eval_and_load() {
 }
 
 #[test]
+#[cfg(feature = "user-crates")]
 fn programs_split_among_modules() {
     check(12, Some(Split::Modules), 100..108);
 }

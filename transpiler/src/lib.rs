@@ -2,6 +2,7 @@
 //!
 //! A build script needs none of the command, so depend on this package with
 //! `default-features = false`. The code that it generates needs the `scheme-rt` crate.
+#![deny(unsafe_code)]
 
 pub use embed::{Build, BuildError};
 

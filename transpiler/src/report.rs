@@ -1,8 +1,8 @@
 //! Draws diagnostics with their source lines, as rustc does.
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::source::{SourceFile, Span};
+use runtime::diagnostic::Diagnostic;
+use runtime::source::{SourceFile, Span};
 use std::rc::Rc;
 
 #[derive(Clone, Copy)]

@@ -1,13 +1,19 @@
 //! What the optimiser makes of small programs. The corpus shows that the results are right; these
 //! show that each optimisation happens.
 
-use scheme_rt::expander;
-use scheme_rt::machine::Machine;
-use scheme_rt::source::SourceFile;
+use runtime::expander;
+use runtime::machine::Machine;
+use runtime::machine::Settings;
+use runtime::source::SourceFile;
 use scheme_transpiler::compiler::{self, Options, Stage};
 
+fn new_machine(settings: Settings) -> Machine {
+    // SAFETY: these tests keep no word across a run, except in a root.
+    unsafe { runtime::new_machine(settings) }
+}
+
 fn stage(program: &str, stage: Stage) -> String {
-    let cx = &mut Machine::default();
+    let cx = &mut new_machine(Default::default());
     let file = SourceFile::new("test.scm", format!("(import (rnrs))\n{program}"), false);
     let expanded = expander::expand_program(cx, &file).expect("the program expands");
     compiler::print_stage(cx, expanded, &Options::default(), stage).expect("the program compiles")
@@ -21,6 +27,8 @@ fn rust(definitions: &str) -> String {
 #[track_caller]
 fn check(definitions: &str, present: &[&str], absent: &[&str]) {
     let code = rust(definitions);
+    let lines = code.lines().filter(|line| !line.trim_start().starts_with("/// `("));
+    let code = lines.collect::<Vec<_>>().join("\n");
     present.iter().for_each(|text| assert!(code.contains(text), "no `{text}` in\n{code}"));
     absent.iter().for_each(|text| assert!(!code.contains(text), "`{text}` in\n{code}"));
 }
@@ -143,4 +151,22 @@ fn only_a_large_frame_checks_for_room() {
 fn a_double_is_stored_unboxed() {
     let program = "(define (f v x) (bytevector-ieee-double-native-set! v 0 (* x 1.5)))";
     check(program, &["rt::double_set"], &["to_word"]);
+}
+
+#[test]
+fn a_procedure_is_followed_by_its_resume_functions_under_their_scheme() {
+    let code =
+        rust("(define (f n)\n  (cons (g n) n))\n(define (g n) (cons (f (car n)) (g (cdr n))))");
+    let order = [
+        "/// `(define (f n)`",
+        "fn f(",
+        "return rt::cons(",
+        "/// `(cons (g n) n))`",
+        "fn f_resume(",
+        "fn g(",
+        "mod tables",
+    ];
+    order.iter().fold(&*code, |rest, text| {
+        rest.split_once(text).unwrap_or_else(|| panic!("`{text}` is out of place in\n{code}")).1
+    });
 }

@@ -6,6 +6,7 @@ mod libraries;
 mod linking;
 
 #[test]
+#[ignore = "builds the compiler again; .ci/run runs it"]
 fn each_mistake_is_an_error_on_its_token() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }

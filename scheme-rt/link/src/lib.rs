@@ -9,19 +9,24 @@ use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Mutex, PoisonError};
 
-/// Gives the name to the `LINKED` that is in scope.
+const LINKED: &str = "fn() -> &'static Module";
+
+/// Gives the name to the function `linked` that is in scope.
 #[proc_macro]
 pub fn export(name: TokenStream) -> TokenStream {
     let symbol = symbol(name);
-    items(&format!("#[unsafe(export_name = {symbol:?})] static EXPORTED: &Module = LINKED;"))
+    items(&format!("#[unsafe(export_name = {symbol:?})] static EXPORTED: {LINKED} = linked;"))
 }
 
-/// Declares `LINKED` as the code that has the name.
+/// Defines `linked` as the function that has the name. Nothing checks its type, so the caller must
+/// vouch for that by having `__unsafe_generated_code` in scope.
 #[proc_macro]
 pub fn import(name: TokenStream) -> TokenStream {
-    let linked =
-        format!("#[link_name = {:?}] pub safe static LINKED: &'static Module;", symbol(name));
-    items(&format!("unsafe extern \"Rust\" {{ {linked} }}"))
+    let symbol = symbol(name);
+    items(&format!(
+        "unsafe extern \"Rust\" {{ #[link_name = {symbol:?}] static IMPORTED: {LINKED}; }}
+         pub fn linked() -> &'static Module {{ __unsafe_generated_code!(IMPORTED()) }}"
+    ))
 }
 
 /// Includes the file that follows the name and exports its code, the first time in a crate. After

@@ -1,9 +1,11 @@
 //! Arithmetic on unboxed floats, and on values that are expected to be floats.
 
-use super::fixnums::{fixnum_add, fixnum_max, fixnum_min, fixnum_multiply, fixnum_subtract, slow1};
+use super::calls::primitive;
+use super::generic::slow1;
+use crate::declare::Primitive;
 use crate::machine::Cx;
-use crate::primitives::Primitive;
 use crate::value::{Word, tag};
+use scheme_rt_machine::unchecked::*;
 
 /// Every integer up to this size is exactly a float.
 const EXACT_IN_FLOAT: u64 = 1 << 53;
@@ -18,14 +20,14 @@ pub unsafe fn float_of(flonum: Word) -> f64 {
         Some(x) => x,
         None => {
             std::hint::cold_path();
-            *flonum.slot(tag::OBJECT, 1).cast()
+            boxed_float(flonum)
         }
     }
 }
 
 #[inline(always)]
 pub fn fixnum_to_float(n: Word) -> f64 {
-    (n.0 as i64 >> 3) as f64
+    (n.bits() as i64 >> 3) as f64
 }
 
 macro_rules! on_floats {
@@ -72,7 +74,7 @@ impl Real {
 
     #[inline(always)]
     fn other(word: Word) -> Real {
-        Real { word: word.0, float: 0.0 }
+        Real { word: word.bits(), float: 0.0 }
     }
 
     #[inline(always)]
@@ -98,7 +100,7 @@ impl Real {
 
     #[inline(always)]
     pub fn divisor_of(word: Word, dividend: Real) -> Real {
-        if word.0 == 0 { Real::other(word) } else { Real::beside(word, dividend) }
+        if word.bits() == 0 { Real::other(word) } else { Real::beside(word, dividend) }
     }
 
     #[inline(always)]
@@ -108,17 +110,17 @@ impl Real {
 
     #[inline(always)]
     pub fn is_true(self) -> bool {
-        self.word != Word::FALSE.0
+        self.word != Word::FALSE.bits()
     }
 
     #[inline(always)]
-    pub fn to_word(self, cx: &mut Cx) -> Word {
-        if self.is_float() { cx.flonum(self.float) } else { Word(self.word) }
+    pub unsafe fn to_word(self, cx: &mut Cx) -> Word {
+        if self.is_float() { cx.flonum(self.float) } else { Word::from_bits(self.word) }
     }
 
     #[inline(always)]
     pub unsafe fn to_float(self) -> f64 {
-        if self.is_float() { self.float } else { *Word(self.word).slot(tag::OBJECT, 1).cast() }
+        if self.is_float() { self.float } else { boxed_float(Word::from_bits(self.word)) }
     }
 
     /// Unboxes even the rare floats, so that a run of tiny values takes the slow path only once.
@@ -141,7 +143,7 @@ macro_rules! slow_on_two_reals {
         #[inline(never)]
         unsafe fn $name(cx: &mut Cx, callee: &'static Primitive, a: Real, b: Real) -> Real {
             let (a, b) = (a.to_word(cx), b.to_word(cx));
-            Real::returned(super::fixnums::$on_words(cx, callee, a, b))
+            Real::returned(super::generic::$on_words(cx, callee, a, b))
         }
     )+};
 }
@@ -165,11 +167,11 @@ macro_rules! on_reals {
                 }
             }
             std::hint::cold_path();
-            if ($($arg.word)|+) & tag::MASK == 0 && let Some(result) = $fixnum($(Word($arg.word)),+) {
+            if ($($arg.word)|+) & tag::MASK == 0 && let Some(result) = $fixnum($(Word::from_bits($arg.word)),+) {
                 return Some(result);
             }
             let result = $slow(cx, callee, $($arg),+);
-            if result.word == Word::UNWIND.0 { None } else { Some(result) }
+            if result.word == Word::UNWIND.bits() { None } else { Some(result) }
         }
     )+};
 }
@@ -177,7 +179,7 @@ macro_rules! on_reals {
 macro_rules! exactly {
     ($($name:ident($($arg:ident),+) $result:expr;)+) => {$(
         #[inline(always)]
-        fn $name($($arg: Word),+) -> Option<Real> {
+        unsafe fn $name($($arg: Word),+) -> Option<Real> {
             $result.map(Real::other)
         }
     )+};
@@ -243,7 +245,7 @@ macro_rules! real_tests {
                 return Some(($a.word as i64) $relation bits as i64);
             }
             let result = $slow(cx, callee, $a, $($b)?);
-            if result.word == Word::UNWIND.0 { None } else { Some(result.is_true()) }
+            if result.word == Word::UNWIND.bits() { None } else { Some(result.is_true()) }
         }
     )+};
     (@second) => { (0.0, 0_u64) };
@@ -259,4 +261,21 @@ real_tests! {
     real_is_zero(a) slow_real1 ==;
     real_is_positive(a) slow_real1 >;
     real_is_negative(a) slow_real1 <;
+}
+
+/// Stores a flonum where a double fits, and leaves all else to the primitive.
+#[inline(always)]
+pub unsafe fn double_set(
+    cx: &mut Cx,
+    callee: &'static Primitive,
+    [bytes, index]: [Word; 2],
+    value: Real,
+) -> Word {
+    if value.is_float() && is_bytevector(bytes) && is_fixnum(index) && holds_8_bytes(bytes, index) {
+        double_put(bytes, index, value.to_float());
+        return Word::UNSPECIFIED;
+    }
+    std::hint::cold_path();
+    let value = value.to_word(cx);
+    primitive(cx, callee, bytes, index, value, 3)
 }

@@ -6,24 +6,28 @@
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
 mod calls;
-mod fixnums;
+mod equality;
 mod floats;
-mod module;
-mod objects;
-mod registry;
+mod generic;
+mod register;
 
 pub use crate::machine::{Cx, Frame, Site, SiteTable, StaticProcedure};
 pub use crate::value::{Procedure, Word};
 pub use calls::*;
-pub use fixnums::*;
+pub use equality::*;
 pub use floats::*;
-pub(crate) use module::Loaded;
-pub use module::{
-    Contents, Module, Pool, get, get_shared, is_expected, main, offer_shared, set, set_shared,
-};
-pub use objects::*;
-pub use registry::{Linked, Registration, register};
+pub use generic::*;
+pub use register::register;
 pub use scheme_rt_link as link;
+pub use scheme_rt_machine::unchecked::*;
+pub use scheme_rt_primitives::module::{Contents, Module, Pool, Registration, main};
+
+/// The primitives, by the folders that declare them.
+pub mod primitives {
+    #[cfg(feature = "eval")]
+    pub use scheme_rt_eval::table::{eval, syntax};
+    pub use scheme_rt_primitives::table::{control, data, io, linking, numbers};
+}
 
 pub const FALSE: Word = Word::FALSE;
 pub const TRUE: Word = Word::TRUE;

@@ -1,12 +1,16 @@
 //! The choices that are made once, when a context is created.
 
 use super::Context;
+#[cfg(feature = "eval")]
 use super::listed::Listed;
 use super::world::World;
+#[cfg(feature = "eval")]
 use crate::expander::{self, LibraryFilter, Options};
 use crate::machine::Settings;
 use crate::port::Stream;
+#[cfg(feature = "eval")]
 use std::path::PathBuf;
+#[cfg(feature = "eval")]
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -25,7 +29,9 @@ use std::time::Duration;
 #[must_use]
 pub struct ContextBuilder {
     settings: Settings,
+    #[cfg(feature = "eval")]
     libraries: Option<Vec<String>>,
+    #[cfg(feature = "eval")]
     library_paths: Vec<PathBuf>,
     time_limit: Option<Duration>,
     captures_output: bool,
@@ -44,6 +50,7 @@ impl ContextBuilder {
     /// assert!(cx.eval::<()>("(import (scheme file))").is_err());
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
+    #[cfg(feature = "eval")]
     pub fn libraries(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.libraries.get_or_insert_default().extend(names.into_iter().map(Into::into));
         self
@@ -59,6 +66,7 @@ impl ContextBuilder {
     /// assert_eq!(cx.eval::<f64>("(import (tau)) tau")?, 6.28);
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
+    #[cfg(feature = "eval")]
     pub fn library_path(mut self, directory: impl Into<PathBuf>) -> Self {
         self.library_paths.push(directory.into());
         self
@@ -135,15 +143,9 @@ impl ContextBuilder {
     /// ```
     pub fn build(self) -> Context {
         let world = World::new(self.settings);
-        let library_filter = self.libraries.map(|names| -> LibraryFilter {
-            let listed = world.with(|cx| cx.extension::<Listed>());
-            listed.set(&names);
-            Rc::new(move |name| listed.allows(name))
-        });
-        let (allow_files, library_paths) = (library_filter.is_none(), self.library_paths);
-        let options = Options { library_filter, allow_files, library_paths, ..Options::default() };
+        #[cfg(feature = "eval")]
+        configure_expander(&world, self.libraries, self.library_paths);
         world.set_time_limit(self.time_limit);
-        world.with(|cx| expander::configure(cx, options));
         if self.captures_output {
             world.ports.set_input(Vec::new());
             world.ports.capture(Stream::Output);
@@ -151,4 +153,16 @@ impl ContextBuilder {
         }
         Context { world }
     }
+}
+
+#[cfg(feature = "eval")]
+fn configure_expander(world: &World, libraries: Option<Vec<String>>, library_paths: Vec<PathBuf>) {
+    let library_filter = libraries.map(|names| -> LibraryFilter {
+        let listed = world.with(|cx| cx.extension::<Listed>());
+        listed.set(&names);
+        Rc::new(move |name| listed.allows(name))
+    });
+    let allow_files = library_filter.is_none();
+    let options = Options { library_filter, allow_files, library_paths, ..Options::default() };
+    world.with(|cx| expander::configure(cx, options));
 }

@@ -7,9 +7,10 @@ use super::transfer::new_condition;
 use super::{Context, Error, ErrorKind, FromValues, Function, IntoScheme, Result};
 use crate::expander::{self, Environment, Failure, Syntax};
 use crate::interpreter;
-use crate::machine::{Cx, Fault, Frame, Outcome, Site, StaticProcedure};
+use crate::machine::{Cx, Fault, Frame, Outcome, StaticProcedure, Trampoline};
 use crate::source::SourceFile;
 use crate::value::Word;
+use scheme_rt_eval::attach;
 use std::rc::Rc;
 
 impl Context {
@@ -49,7 +50,10 @@ impl Context {
     pub fn define(&mut self, name: &str, value: impl IntoScheme) -> Result<()> {
         let value = value.into_scheme(self)?;
         let word = value.word_in(&self.world)?;
-        self.world.with(|cx| expander::define(cx, name, word));
+        self.world.with(|cx| {
+            attach(cx);
+            expander::define(cx, name, word);
+        });
         Ok(())
     }
 
@@ -75,6 +79,7 @@ impl Context {
 static EVALUATE_FILE: StaticProcedure = StaticProcedure::new(|cx, _, file, _, _, _| {
     let file = file.as_native::<Rc<SourceFile>>().expect("`eval_named` passes one").get().clone();
     cx.on_trampoline(move |cx| {
+        attach(cx);
         let listed = cx.existing_extension::<Listed>();
         if let Some(message) = listed.and_then(|listed| listed.misspelling(cx)) {
             let error = Error::of_kind(ErrorKind::Misuse, message);
@@ -86,12 +91,12 @@ static EVALUATE_FILE: StaticProcedure = StaticProcedure::new(|cx, _, file, _, _,
     })
 });
 
-fn evaluate_from(cx: &mut Cx, forms: Word, index: usize) -> Outcome<Word> {
+fn evaluate_from(cx: &mut Trampoline, forms: Word, index: usize) -> Outcome<Word> {
     let list = forms.as_native::<Vec<Syntax>>().expect("`EVALUATE_FILE` made it").get();
     let Some(form) = list.get(index).cloned() else { return Ok(Word::UNSPECIFIED) };
     // Expansion may collect, but the continuation is a root.
     if index + 1 < list.len() {
-        cx.push(resume_after_form, Site::NONE, &[forms, Word::index(index + 1)]);
+        cx.then(resume_after_form, &[forms, Word::index(index + 1)]);
     }
     let environment = Environment::interaction(cx);
     let program =

@@ -102,8 +102,13 @@ struct Callback {
 fn entry(cx: &mut Cx, this: value::Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
     let callback = Deferred::<Callback>::of(this.get(0)).expect("`new_procedure` made it");
     let world = callback.owner.upgrade().expect("whoever runs a context holds it");
-    let words = Arguments { first: [a0, a1, a2], count }.all(cx);
-    let arguments = words.iter().map(|&word| world.handle(cx, word)).collect();
+    let words = Arguments { first: [a0, a1, a2], count };
+    let arguments = (0..count)
+        .map(|index| {
+            let word = words.get(cx, index);
+            world.handle(cx, word)
+        })
+        .collect();
     cx.on_trampoline(move |cx| {
         let mut context = Context { world: world.clone() };
         let result = world.lend(cx, || {
@@ -160,7 +165,7 @@ impl Context {
         let callback = Callback { owner, name: name.map(Box::from), body };
         Procedure(self.world.make(|cx| {
             let callback = Deferred::object(cx, Rc::new(callback), bytes);
-            cx.closure(entry, &[callback]).word()
+            cx.procedure(entry, &[callback]).word()
         }))
     }
 }

@@ -33,13 +33,14 @@ macro_rules! include_module {
 }
 
 /// Adds `unsafe` to a generated function or expression, so that the keyword is not the user's.
+/// Calling it by hand is writing `unsafe`: it is the one such thing in this crate.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __unsafe {
+macro_rules! __unsafe_generated_code {
     ($(#[$attribute:meta])* pub fn $name:ident $parameters:tt -> $result:ty { $($body:tt)* }) => {
         $(#[$attribute])* pub unsafe fn $name $parameters -> $result { $($body)* }
     };
-    (fn $($function:tt)*) => { $crate::__unsafe! { pub fn $($function)* } };
+    (fn $($function:tt)*) => { $crate::__unsafe_generated_code! { pub fn $($function)* } };
     ($expression:expr) => { unsafe { $expression } };
 }
 
@@ -52,7 +53,7 @@ pub fn call<R: FromValues>(
     arguments: impl IntoValues,
 ) -> Result<R> {
     cx.call(arguments, |cx| {
-        let procedures = cx.load(module, entry)?;
+        let procedures = module.load(cx, entry)?;
         Ok(procedures.as_vector().map_or(procedures, |vector| vector.get(index)))
     })
 }
@@ -63,7 +64,7 @@ pub fn run<R: FromValues>(
     (module, entry): (&'static Module, usize),
 ) -> Result<R> {
     let world = &cx.world;
-    R::from_returned(world.enter(|cx| cx.load(module, entry).map(|value| world.handle(cx, value)))?)
+    R::from_returned(world.enter(|cx| module.load(cx, entry).map(|value| world.handle(cx, value)))?)
 }
 
 /// Evaluates a `scheme!`: calls the module's value with the Rust values in its braces.

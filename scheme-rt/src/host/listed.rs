@@ -1,7 +1,7 @@
 //! The libraries that a context allows, and the mistakes in a list of them.
 
 use crate::expander::{Environment, Features};
-use crate::machine::Cx;
+use crate::machine::Trampoline;
 use crate::value::Word;
 use std::cell::{Cell, OnceCell};
 
@@ -51,8 +51,8 @@ impl Listed {
     }
 
     /// Says what is wrong with the first name that is meant for a built-in library and finds none.
-    /// Any other name may be that of a library which is linked later. This may collect.
-    pub fn misspelling(&self, cx: &mut Cx) -> Option<String> {
+    /// Any other name may be that of a library which is linked later.
+    pub fn misspelling(&self, cx: &mut Trampoline) -> Option<String> {
         if self.is_checked.get() {
             return None;
         }
@@ -73,7 +73,7 @@ impl Listed {
     }
 }
 
-fn complaint_about(cx: &mut Cx, parts: &[String]) -> Option<String> {
+fn complaint_about(cx: &mut Trampoline, parts: &[String]) -> Option<String> {
     let (first, rest) = parts.split_first()?;
     let lowered = first.to_lowercase();
     let resembles =

@@ -5,11 +5,13 @@ mod context;
 mod convert;
 mod deferred;
 mod error;
+#[cfg(feature = "eval")]
 mod eval;
 mod function;
 #[doc(hidden)]
 pub mod generated;
 mod interrupt;
+#[cfg(feature = "eval")]
 mod listed;
 mod object;
 mod procedure;

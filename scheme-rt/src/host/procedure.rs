@@ -2,8 +2,8 @@
 
 use super::convert::Immediate;
 use super::{Context, FromScheme, FromValues, Function, IntoScheme, IntoValues, Result, Value};
-use crate::ast::Constant;
-use crate::machine::{Cx, Stop};
+use crate::heap::Constant;
+use crate::machine::{Stop, Trampoline};
 use crate::value::Word;
 use std::marker::PhantomData;
 use std::rc::Rc;
@@ -85,7 +85,7 @@ impl Context {
     pub(super) fn call<R: FromValues>(
         &self,
         arguments: impl IntoValues,
-        callee: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
+        callee: impl FnOnce(&mut Trampoline) -> Result<Word, Stop>,
     ) -> Result<R> {
         let (mut few, mut count) = ([Word::ZERO; FEW], 0);
         let mut add = |Immediate(word)| {
@@ -111,7 +111,7 @@ impl Context {
     fn call_with_handles<R: FromValues>(
         &self,
         arguments: impl IntoValues,
-        callee: impl FnOnce(&mut Cx) -> Result<Word, Stop>,
+        callee: impl FnOnce(&mut Trampoline) -> Result<Word, Stop>,
     ) -> Result<R> {
         let mut values = self.world.spare_arguments.take();
         // A conversion is the user's code, which is free to replace the context that it is given.

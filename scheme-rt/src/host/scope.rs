@@ -1,4 +1,5 @@
 //! Lending Scheme closures that borrow the host's variables.
+#![allow(unsafe_code)]
 
 use super::function::{Body, exclusive_body, shared_body};
 use super::{Context, Error, ErrorKind, Function, Procedure};

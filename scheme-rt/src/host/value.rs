@@ -2,7 +2,7 @@
 
 use super::world::World;
 use super::{Error, ErrorKind, FromScheme, Result};
-use crate::ast::Constant;
+use crate::heap::Constant;
 use crate::machine::Cx;
 use crate::value::Word;
 use crate::{data, printer};

@@ -3,12 +3,13 @@
 //! Users' code, destructors included, runs only while the machine is *available*: no Scheme frame
 //! is on the native stack and no unrooted word is in use. So any handle may do anything at any
 //! time, and it does not matter how many there are or where they have been moved.
+#![allow(unsafe_code)]
 
 use super::deferred::Discarded;
 use super::transfer::Stops;
 use super::{Error, ErrorKind, Result, Value};
-use crate::ast::Constant;
-use crate::machine::{Cx, Interrupter, Machine, Settings, Stop, Watchdog};
+use crate::heap::Constant;
+use crate::machine::{Cx, Interrupter, Machine, Settings, Stop, Trampoline, Watchdog};
 use crate::port::Ports;
 use crate::value::Word;
 use std::any::Any;
@@ -21,7 +22,7 @@ use std::time::Duration;
 pub(super) struct World {
     /// The context, unless it is in use. During a callback this derives from the trampoline's
     /// borrow, so that no two `&mut Cx` alias.
-    available: Cell<Option<NonNull<Cx>>>,
+    available: Cell<Option<NonNull<Trampoline>>>,
     _machine: Machine,
     /// Made at the start, since asking the machine for one would borrow a context that is in use.
     interrupter: Interrupter,
@@ -43,7 +44,8 @@ pub(super) struct World {
 
 impl World {
     pub fn new(settings: Settings) -> Rc<World> {
-        let mut machine = Machine::new(settings);
+        // SAFETY: handles hold only roots, and a bare word lasts only for one borrow of the context.
+        let mut machine = unsafe { crate::process::new_machine(settings) };
         let (discarded, ports) = (machine.extension(), machine.extension());
         Rc::new(World {
             interrupter: machine.interrupter(),
@@ -75,7 +77,7 @@ impl World {
 
     /// Borrows the context for `task`, which runs no code of the user's.
     #[inline(always)]
-    pub fn with<T>(&self, task: impl FnOnce(&mut Cx) -> T) -> T {
+    pub fn with<T>(&self, task: impl FnOnce(&mut Trampoline) -> T) -> T {
         let mut cx = self.available.take().expect("the context is available to users' code");
         // SAFETY: the machine owns the context, and the one pointer to it has just been taken.
         let result = task(unsafe { cx.as_mut() });
@@ -87,7 +89,7 @@ impl World {
     /// it ends the run, and [`World::enter`] resumes it.
     pub fn lend<T>(
         &self,
-        cx: &mut Cx,
+        cx: &mut Trampoline,
         callback: impl FnOnce() -> Result<T, Stop>,
     ) -> Result<T, Stop> {
         self.ports.flush_standard();
@@ -105,7 +107,7 @@ impl World {
 
     /// Borrows the context for a `task` that runs Scheme code, and whose result holds only roots.
     #[inline(always)]
-    pub fn enter<T>(&self, task: impl FnOnce(&mut Cx) -> Result<T, Stop>) -> Result<T> {
+    pub fn enter<T>(&self, task: impl FnOnce(&mut Trampoline) -> Result<T, Stop>) -> Result<T> {
         self.stops.release();
         let is_outermost = self.entries.replace(self.entries.get() + 1) == 0;
         if is_outermost && let Some(watchdog) = &*self.watchdog.borrow() {
@@ -152,7 +154,7 @@ impl World {
 
     /// A handle to the value that `make` returns.
     #[inline(always)]
-    pub fn make(self: &Rc<Self>, make: impl FnOnce(&mut Cx) -> Word) -> Value {
+    pub fn make(self: &Rc<Self>, make: impl FnOnce(&mut Trampoline) -> Word) -> Value {
         let value = self.with(|cx| {
             let word = make(cx);
             self.handle(cx, word)

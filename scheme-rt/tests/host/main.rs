@@ -9,6 +9,7 @@ mod limits;
 mod memory;
 #[cfg(feature = "serde")]
 mod serde;
+mod streams;
 
 use scheme_rt::{Context, ErrorKind, FromValues, Result};
 use std::fmt::Debug;

@@ -4,6 +4,7 @@ mod build;
 mod cache;
 mod diagnostics;
 mod installed;
+mod large;
 mod loading;
 mod run;
 mod sources;

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, ValueEnum, value_parser};
-use scheme_rt::expander;
+use runtime::expander;
 use scheme_transpiler::compiler::Stage;
 use std::ffi::OsString;
 use std::path::PathBuf;

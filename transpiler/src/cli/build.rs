@@ -3,6 +3,7 @@
 use crate::arguments::Build;
 use crate::messages::{Errors, failure};
 use crate::native;
+use crate::progress::{Audience, Progress};
 use crate::translate::Translation;
 use std::fs::{self, File};
 use std::io;
@@ -10,12 +11,13 @@ use std::path::{Path, PathBuf};
 
 pub fn build(build: &Build) -> Result<(), Errors> {
     let (file, reporting) = (&build.input.file, build.input.reporting);
-    let mut translation = Translation::of_program(file, &build.input.source, reporting)?;
     let output = build.output.clone().unwrap_or_else(|| default_output(file));
-    check_output(&output, &translation.files_read())?;
-
-    let source = translation.compile()?.unformatted();
-    let executable = native::executable(file, &source, build.optimisation.opt_level, reporting)?;
+    let executable = Progress::during(file, reporting, Audience::Anybody, |progress| {
+        let mut translation = Translation::of_program(file, &build.input.source, reporting)?;
+        check_output(&output, &translation.files_read())?;
+        let crates = translation.compile_to_crates()?;
+        native::executable(&crates, build.optimisation.opt_level, progress)
+    })?;
     install(&executable, &output)
         .map_err(|error| vec![failure(format!("cannot write `{}`: {error}", output.display()))])
 }

@@ -1,10 +1,12 @@
 //! The `scm2rs` command.
+#![deny(unsafe_code)]
 
 mod arguments;
 mod build;
 mod messages;
 mod native;
 mod package;
+mod progress;
 mod repl;
 mod run;
 mod translate;
@@ -44,6 +46,7 @@ fn main() -> ExitCode {
 }
 
 /// Both engines read the limit from the environment.
+#[allow(unsafe_code)]
 fn limit_heap(heap: &Heap) {
     if let Some(size) = &heap.heap_limit {
         // SAFETY: no other thread has been started.

@@ -1,8 +1,8 @@
 //! What the command tells its user, on standard error.
 
 use crate::arguments::{MessageFormat, Reporting};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::source::Span;
+use runtime::diagnostic::Diagnostic;
+use runtime::source::Span;
 use scheme_transpiler::report::{self, Style};
 use serde_json::{Value, json};
 use std::io::{self, IsTerminal, Write};
@@ -15,12 +15,36 @@ pub fn failure(message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(Span::default(), message)
 }
 
+/// A [`failure`] on its way from another thread, which a diagnostic's span cannot leave.
+pub struct Unplaced {
+    message: String,
+    notes: Vec<String>,
+    help: Vec<String>,
+}
+
+impl Unplaced {
+    pub fn all(errors: Errors) -> Vec<Unplaced> {
+        let words = |Diagnostic { message, notes, help, .. }| Unplaced { message, notes, help };
+        errors.into_iter().map(words).collect()
+    }
+
+    pub fn restore(errors: Vec<Unplaced>) -> Errors {
+        let restore =
+            |Unplaced { message, notes, help }| Diagnostic { notes, help, ..failure(message) };
+        errors.into_iter().map(restore).collect()
+    }
+}
+
 impl Reporting {
     /// For a wait so long that even a log should explain it.
     pub fn progress(self, line: &str) {
-        if !self.quiet && self.message_format == MessageFormat::Human {
+        if self.shows_progress() {
             say(line);
         }
+    }
+
+    pub fn shows_progress(self) -> bool {
+        !self.quiet && self.message_format == MessageFormat::Human
     }
 
     /// For a short wait. Redirected standard error holds only what the program wrote.

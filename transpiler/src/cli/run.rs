@@ -3,18 +3,21 @@
 use crate::arguments::Run;
 use crate::messages::{Errors, failure};
 use crate::native;
+use crate::progress::{Audience, Progress};
 use crate::translate::{self, Translation};
-use scheme_rt::machine::Stop;
-use scheme_rt::{interpreter, process};
+use runtime::machine::{Stop, Trampoline};
+use runtime::{interpreter, process};
 use std::convert::Infallible;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, io};
 
+#[allow(unsafe_code)]
 pub fn interpreted(run: &Run) -> ExitCode {
     let file = Path::new(&run.command_line[0]);
-    process::main(&run.command_line, |cx| {
+    let program = |cx: &mut Trampoline| {
+        runtime::attach(cx);
         match translate::expand_program(cx, file, &run.source, run.reporting) {
             Ok(program) => interpreter::run(cx, &program),
             Err(errors) => {
@@ -22,15 +25,18 @@ pub fn interpreted(run: &Run) -> ExitCode {
                 Err(Stop::Exit { status: 1, unwind: false })
             }
         }
-    })
+    };
+    // SAFETY: the program's constants are roots, and nothing else is kept.
+    unsafe { process::main(&run.command_line, program) }
 }
 
 /// Returns only if the program could not be started.
 pub fn compiled(run: &Run) -> Result<Infallible, Errors> {
     let file = Path::new(&run.command_line[0]);
-    let source =
-        Translation::of_program(file, &run.source, run.reporting)?.compile()?.unformatted();
-    let executable = native::executable(file, &source, run.optimisation.opt_level, run.reporting)?;
+    let executable = Progress::during(file, run.reporting, Audience::Terminal, |progress| {
+        let translation = Translation::of_program(file, &run.source, run.reporting)?;
+        native::executable(&translation.compile_to_crates()?, run.optimisation.opt_level, progress)
+    })?;
 
     let mut program = Command::new(&executable);
     program.args(&run.command_line[1..]);

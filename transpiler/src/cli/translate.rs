@@ -2,20 +2,27 @@
 
 use crate::arguments::{Input, Reporting, Source};
 use crate::messages::{Errors, failure};
-use scheme_rt::machine::{Cx, Machine, Settings};
-use scheme_rt::source::SourceFile;
-use scheme_rt::{ast, expander, port};
-use scheme_transpiler::compiler::{self, Options, Output, Stage, Target};
+use runtime::machine::{Machine, Settings, Trampoline};
+use runtime::source::SourceFile;
+use runtime::{ast, expander, port};
+use scheme_transpiler::compiler::{self, Crates, Options, Output, Stage, Target};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-fn read(cx: &mut Cx, path: &Path, source: &Source) -> Result<Rc<SourceFile>, Errors> {
+/// The command keeps heap values only in roots.
+#[allow(unsafe_code)]
+pub fn new_machine(settings: Settings) -> Machine {
+    // SAFETY: as said above.
+    unsafe { runtime::new_machine(settings) }
+}
+
+fn read(cx: &mut Trampoline, path: &Path, source: &Source) -> Result<Rc<SourceFile>, Errors> {
     expander::configure(cx, source.options());
     expander::read_source(cx, path).map_err(|failure| failure.diagnostics)
 }
 
 pub fn expand_program(
-    cx: &mut Cx,
+    cx: &mut Trampoline,
     path: &Path,
     source: &Source,
     reporting: Reporting,
@@ -58,10 +65,10 @@ impl Translation {
     }
 
     fn new(
-        expand: impl FnOnce(&mut Cx) -> Result<(ast::Program, Target), Errors>,
+        expand: impl FnOnce(&mut Trampoline) -> Result<(ast::Program, Target), Errors>,
     ) -> Result<Translation, Errors> {
         let settings = Settings::from_environment().map_err(|message| vec![failure(message)])?;
-        let mut machine = Machine::new(settings);
+        let mut machine = new_machine(settings);
         let expanded = expand(&mut machine);
         // Macros may have printed something.
         let unwritten: Errors = port::flush_all(&machine).into_iter().map(failure).collect();
@@ -78,6 +85,10 @@ impl Translation {
 
     pub fn compile(mut self) -> Result<Output, Errors> {
         compiler::compile(&mut self.machine, self.program, &self.options)
+    }
+
+    pub fn compile_to_crates(mut self) -> Result<Crates, Errors> {
+        compiler::compile_to_crates(&mut self.machine, self.program)
     }
 
     pub fn print(mut self, stage: Stage) -> Result<String, Errors> {

@@ -1,21 +1,18 @@
 //! From the core language to Rust: convert to CPS, run the passes, emit.
+#![forbid(unsafe_code)]
 
 mod convert;
 mod cps;
 mod emit;
 mod passes;
+mod pipeline;
 
-use cps::Program;
 use proc_macro2::TokenStream;
-use scheme_rt::ast::{self, Package};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::{self, Company};
-use scheme_rt::machine::Cx;
+use runtime::ast::{self, Package};
+use runtime::diagnostic::Diagnostic;
+use runtime::expander::{self, Company};
+use runtime::machine::Trampoline;
 
-/// Each round can expose more: a lambda that was inlined may call another.
-const ROUNDS: usize = 3;
-/// How much inlining may add to a program of any size; a large one gets a share of its size more.
-const INLINING_ALLOWANCE: usize = 1500;
 /// syn and prettyplease recurse on nested blocks, of which a function has a bounded number.
 const FORMATTING_STACK: usize = 256 << 20;
 
@@ -24,7 +21,7 @@ pub enum Target {
     /// A crate root with `fn main`, which has its context to itself.
     #[default]
     Executable,
-    /// Items that define `pub static LINKED`, for a host to load into any context.
+    /// Items that define `pub fn linked`, for a host to load into any context.
     Module,
 }
 
@@ -61,22 +58,37 @@ impl Stage {
 }
 
 /// Generated Rust.
-pub struct Output(TokenStream);
+pub struct Output {
+    tokens: TokenStream,
+    /// Whether it needs scheme-rt's `eval` feature.
+    pub uses_expander: bool,
+}
 
 impl Output {
     pub fn tokens(&self) -> TokenStream {
-        self.0.clone()
-    }
-
-    /// The source as rustc needs it, which takes a fraction of the time that formatting does.
-    pub fn unformatted(self) -> String {
-        stacker::grow(FORMATTING_STACK, || self.0.to_string())
+        self.tokens.clone()
     }
 
     /// The formatted source.
     pub fn source(&self) -> String {
         format(self.tokens())
     }
+}
+
+/// An executable as rustc needs it, which takes a fraction of the time that formatting does.
+pub struct Crates {
+    /// It is to be linked with all the parts.
+    pub main: String,
+    pub parts: Vec<Part>,
+    /// Whether it needs scheme-rt's `eval` feature.
+    pub uses_expander: bool,
+}
+
+/// A library crate that holds some of an executable's functions.
+pub struct Part {
+    pub source: String,
+    /// Whether its code runs only once, and so is not worth optimising.
+    pub is_cold: bool,
 }
 
 /// Formats generated items.
@@ -88,21 +100,30 @@ pub fn format(tokens: TokenStream) -> String {
 }
 
 /// `imports` are expressions for the modules that hold the package's external libraries.
-pub fn compile_package(cx: &mut Cx, package: &Package, imports: &[TokenStream]) -> Output {
-    let program = run_until(cx, package, Stage::Rust);
-    Output(emit::emit(cx, &program, package, imports))
+pub fn compile_package(cx: &mut Trampoline, package: &Package, imports: &[TokenStream]) -> Output {
+    let program = pipeline::run_until(cx, package, Stage::Rust);
+    emit::one_file(cx, &program, package, imports)
 }
 
 pub fn compile(
-    cx: &mut Cx,
+    cx: &mut Trampoline,
     source: ast::Program,
     options: &Options,
 ) -> Result<Output, Vec<Diagnostic>> {
     package(cx, source, options).map(|package| compile_package(cx, &package, &[]))
 }
 
+pub fn compile_to_crates(
+    cx: &mut Trampoline,
+    source: ast::Program,
+) -> Result<Crates, Vec<Diagnostic>> {
+    let package = package(cx, source, &Options { target: Target::Executable })?;
+    let program = pipeline::run_until(cx, &package, Stage::Rust);
+    Ok(stacker::grow(FORMATTING_STACK, || emit::crates(cx, &program, &package)))
+}
+
 pub fn print_stage(
-    cx: &mut Cx,
+    cx: &mut Trampoline,
     source: ast::Program,
     options: &Options,
     stage: Stage,
@@ -112,7 +133,7 @@ pub fn print_stage(
         Stage::Rust => compile(cx, source, options)?.source(),
         _ => {
             let package = package(cx, source, options)?;
-            let program = run_until(cx, &package, stage);
+            let program = pipeline::run_until(cx, &package, stage);
             cps::print(cx, &program)
         }
     })
@@ -120,7 +141,7 @@ pub fn print_stage(
 
 /// A package of one program, and all that it imports.
 fn package(
-    cx: &mut Cx,
+    cx: &mut Trampoline,
     source: ast::Program,
     options: &Options,
 ) -> Result<Package, Vec<Diagnostic>> {
@@ -130,65 +151,4 @@ fn package(
     };
     let parts = expander::parts(cx, vec![source]);
     expander::package(cx, parts, company)
-}
-
-fn run_until(cx: &mut Cx, package: &Package, stage: Stage) -> Program {
-    let mut program = convert::convert(cx, package);
-    verify(&program, "conversion", false);
-    if stage == Stage::Cps {
-        return program;
-    }
-    simplify(cx, &mut program);
-    if stage == Stage::Simplified {
-        return program;
-    }
-    passes::convert_closures(&mut program);
-    passes::narrow_wide_objects(&mut program);
-    passes::pack_variables(&mut program);
-    passes::split_large_functions(&mut program);
-    verify(&program, "closure conversion", true);
-    if stage == Stage::Closed {
-        return program;
-    }
-    passes::place_polls(&mut program);
-    passes::make_resume_functions(&mut program);
-    passes::reserve_room(&mut program);
-    verify(&program, "making resume functions", true);
-    program
-}
-
-fn simplify(cx: &mut Cx, program: &mut Program) {
-    let mut run = |name: &str, program: &mut Program, pass: &mut dyn FnMut(&mut Program)| {
-        pass(program);
-        passes::fold(cx, program);
-        passes::tidy(program);
-        passes::prune(program);
-        verify(program, name, false);
-    };
-    run("folding", program, &mut |_| {});
-    let size: usize = program.functions.iter().map(cps::Function::size).sum();
-    let mut budget = INLINING_ALLOWANCE + size / 8;
-    for _ in 0..ROUNDS {
-        run("contification", program, &mut passes::contify);
-        run("inlining", program, &mut |program| {
-            passes::localise_escapes(program);
-            passes::inline(program, &mut budget);
-        });
-    }
-    run("contification", program, &mut passes::contify);
-    run("unboxing", program, &mut |program| {
-        passes::mark_downward_continuations(program);
-        passes::unbox(program);
-    });
-    run("peeling", program, &mut passes::peel_base_cases);
-    run("specialisation", program, &mut passes::specialise);
-    passes::tidy(program);
-}
-
-fn verify(program: &Program, after: &str, is_closed: bool) {
-    if cfg!(debug_assertions)
-        && let Err(problem) = cps::verify(program, is_closed)
-    {
-        panic!("after {after}: {problem}");
-    }
 }

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use scheme_rt::source::Span;
+use runtime::source::Span;
 
 /// Paragraphs of Markdown.
 #[derive(Default)]
@@ -62,7 +62,7 @@ fn escape(line: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use scheme_rt::source::SourceFile;
+    use runtime::source::SourceFile;
 
     #[test]
     fn takes_only_the_comment_that_touches_the_definition() {

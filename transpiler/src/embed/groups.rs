@@ -7,7 +7,7 @@ use super::translator::{Exported, RustModule, Translated, Translator, format_fil
 use super::unsafety::through_macro;
 use proc_macro2::TokenStream;
 use quote::quote;
-use scheme_rt::expander::Part;
+use runtime::expander::Part;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! Generated code says `::scheme_rt`, but a package may depend on the runtime by another name.
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
-use scheme_rt::ast::descend;
+use runtime::ast::descend;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 use toml::de::{DeTable, DeValue};

@@ -1,8 +1,9 @@
 //! Finds out, without running a library, which of its variables hold procedures.
 
+use runtime::ast::{Expr, ExprKind, Global, Lambda, Local, Program};
+use runtime::declare::Intrinsic;
+use runtime::declare::Primitive;
 use rustc_hash::FxHashMap;
-use scheme_rt::ast::{Expr, ExprKind, Global, Lambda, Local, Program};
-use scheme_rt::primitives::Primitive;
 
 /// How many steps one question may take, which also bounds the recursion.
 const STEPS: usize = 200;
@@ -85,7 +86,9 @@ impl<'a> Shapes<'a> {
 
     fn of_call(&mut self, operator: &'a Expr, operands: &'a [Expr]) -> Shape<'a> {
         match self.follow(operator) {
-            Shape::Primitive(primitive) if primitive.name == "%make-parameter" => Shape::Procedure,
+            Shape::Primitive(primitive) if primitive.intrinsic == Intrinsic::MakeParameter => {
+                Shape::Procedure
+            }
             Shape::Lambda(lambda) => {
                 let clause = lambda.clauses.iter().find(|c| c.formals.accepts(operands.len()));
                 clause.map_or(Shape::Unknown, |clause| {

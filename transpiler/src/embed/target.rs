@@ -1,6 +1,6 @@
 //! Finds the platform that Rust code is being built for.
 
-use scheme_rt::expander::Features;
+use runtime::expander::Features;
 use std::env;
 use std::path::PathBuf;
 use std::process::Command;

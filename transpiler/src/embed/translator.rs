@@ -3,15 +3,14 @@
 use super::documentation::Documentation;
 use super::names::rust_name;
 use super::wrappers::{allowances, expr, wrappers};
-use crate::compiler::{self, Target};
+use crate::compiler::{self, Output, Target};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use scheme_rt::ast::{ExprKind, Program, SectionKind};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::{self, Company, LibraryInterface, Part};
-use scheme_rt::machine::Machine;
-use scheme_rt::primitives;
-use scheme_rt::source::SourceFile;
+use runtime::ast::{ExprKind, Program, SectionKind};
+use runtime::diagnostic::Diagnostic;
+use runtime::expander::{self, Company, LibraryInterface, Part};
+use runtime::machine::Machine;
+use runtime::source::SourceFile;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -31,7 +30,7 @@ impl RustModule {
         self.documentation.attributes(is_inner)
     }
 
-    /// Its items. `code` defines `LINKED`, of whose parts this module's was number `entry`.
+    /// Its items. `code` defines `linked`, of whose parts this module's was number `entry`.
     pub fn items(&self, code: &TokenStream, entry: usize) -> TokenStream {
         let (functions, compiled) = (&self.functions, compiled_module(code, entry));
         quote!(#functions #compiled)
@@ -45,7 +44,7 @@ pub fn compiled_module(code: &TokenStream, entry: usize) -> TokenStream {
         #allowances
         #[allow(unused_imports)]
         mod compiled {
-            use ::scheme_rt::compiled::{Module, link};
+            use ::scheme_rt::{__unsafe_generated_code, compiled::{Module, link}};
             pub const ENTRY: usize = #entry;
             #code
         }
@@ -54,7 +53,7 @@ pub fn compiled_module(code: &TokenStream, entry: usize) -> TokenStream {
 
 /// Compiled Scheme.
 pub struct Code {
-    /// They define `LINKED`.
+    /// They define `linked`.
     pub items: TokenStream,
     /// The keys of the libraries that it instantiates.
     pub libraries: Vec<Rc<str>>,
@@ -71,7 +70,9 @@ pub struct Translator {
 
 impl Translator {
     pub fn new(options: expander::Options) -> Translator {
-        let mut machine = Machine::default();
+        // SAFETY: the compiler keeps heap values only as constants, which are roots.
+        #[allow(unsafe_code)]
+        let mut machine = unsafe { runtime::new_machine(Default::default()) };
         expander::configure(&mut machine, options);
         Translator { machine, warnings: Vec::new() }
     }
@@ -102,7 +103,7 @@ impl Translator {
         parameters: &[&str],
     ) -> Translated<Vec<Part>> {
         let mut program = expander::expand_procedure(&mut self.machine, file, parameters)?;
-        let vector = primitives::find("vector").expect("it is a primitive");
+        let vector = runtime::table::find("vector").expect("it is a primitive");
         let procedure = program.forms.pop().into_iter().collect();
         let call = ExprKind::Call(Box::new(expr(ExprKind::Primitive(vector))), procedure);
         program.forms.push(expr(call));
@@ -128,12 +129,12 @@ impl Translator {
         expander::parts(&mut self.machine, programs)
     }
 
-    /// The source of a `main.rs` that runs the file.
-    pub fn executable(&mut self, file: &Rc<SourceFile>) -> Translated<String> {
+    /// A `main.rs` that runs the file.
+    pub fn executable(&mut self, file: &Rc<SourceFile>) -> Translated<Output> {
         let program = expander::expand_program(&mut self.machine, file)?;
         self.warnings.extend(expander::take_warnings(&mut self.machine));
         let options = compiler::Options { target: Target::Executable };
-        Ok(compiler::compile(&mut self.machine, program, &options)?.source())
+        compiler::compile(&mut self.machine, program, &options)
     }
 
     /// Compiles the parts together, without the libraries that are `exported` already.
@@ -147,9 +148,9 @@ impl Translator {
         names.dedup();
         let import = |name| {
             quote!({
-                use rt::Module;
+                use ::scheme_rt::{__unsafe_generated_code, compiled::Module};
                 rt::link::import!(#name);
-                LINKED
+                linked
             })
         };
         let imports: Vec<_> = names.into_iter().map(import).collect();
@@ -178,7 +179,7 @@ fn program_module(file: &SourceFile) -> RustModule {
         pub fn run<R: ::scheme_rt::FromValues>(
             cx: &mut ::scheme_rt::Context,
         ) -> ::scheme_rt::Result<R> {
-            ::scheme_rt::generated::run(cx, (compiled::LINKED, compiled::ENTRY))
+            ::scheme_rt::generated::run(cx, (compiled::linked(), compiled::ENTRY))
         }
     };
     let documentation = Documentation::default().and("A Scheme program.");

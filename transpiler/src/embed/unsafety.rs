@@ -6,7 +6,7 @@
 
 /// `runtime` is the name of the runtime's crate.
 pub fn through_macro(source: &str, runtime: &str) -> String {
-    let wrapper = format!("::{runtime}::__unsafe!");
+    let wrapper = format!("::{runtime}::__unsafe_generated_code!");
     let mut lines: Vec<String> = Vec::new();
     // The closing line of each function that is being wrapped.
     let mut ends: Vec<String> = Vec::new();
@@ -19,8 +19,8 @@ pub fn through_macro(source: &str, runtime: &str) -> String {
             lines.insert(start, format!("{indent}{wrapper} {{"));
             lines.push(line.replacen("unsafe ", "", 1));
             ends.push(format!("{indent}}}"));
-        } else if code.starts_with("pub static MODULE") {
-            lines.push(line.replacen("unsafe", &wrapper, 1));
+        } else if code.starts_with("pub static ") && code.contains(" = unsafe {") {
+            lines.push(line.replacen(" = unsafe", &format!(" = {wrapper}"), 1));
         } else {
             lines.push(line.into());
             lines.extend(ends.pop_if(|end| end == line));

@@ -5,9 +5,9 @@ use super::names::rust_names;
 use super::shape::{Shape, Shapes};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use scheme_rt::ast::{Clause, Expr, ExprKind, Formals, Lambda, Local, LocalInfo};
-use scheme_rt::expander::{Export, LibraryInterface};
-use scheme_rt::primitives::control::table::apply;
+use runtime::ast::{Clause, Expr, ExprKind, Formals, Lambda, Local, LocalInfo};
+use runtime::expander::{Export, LibraryInterface};
+use runtime::primitives::control::table::apply;
 use std::cell::Cell;
 
 /// The longest tuple that is `IntoValues`.
@@ -135,7 +135,7 @@ fn function(
             #(#singles: impl ::scheme_rt::IntoScheme,)*
             #(#rest: impl ::scheme_rt::IntoValues,)*
         ) -> ::scheme_rt::Result<R> {
-            ::scheme_rt::generated::call(cx, (compiled::LINKED, compiled::ENTRY), #index, #arguments)
+            ::scheme_rt::generated::call(cx, (compiled::linked(), compiled::ENTRY), #index, #arguments)
         }
     }
 }

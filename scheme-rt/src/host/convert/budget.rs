@@ -1,8 +1,8 @@
 //! Bounds on a conversion, since Rust data is a tree where Scheme's may be cyclic or shared.
 
-use crate::ast::descend;
 use crate::host::world::World;
 use crate::host::{Error, ErrorKind, Result, Value};
+use crate::machine::descend;
 use std::cell::Cell;
 
 /// Rust drops nested data recursively, so what is built must stay shallow.

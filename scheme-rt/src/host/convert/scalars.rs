@@ -1,9 +1,9 @@
 //! Numbers, booleans, characters, strings and symbols.
 
 use super::{FromScheme, Immediate, IntoScheme};
+use crate::declare::Argument;
 use crate::host::{Context, Result, Value};
 use crate::number::{Int, Real};
-use crate::primitives::Argument;
 use crate::value::Word;
 use num_bigint::BigInt;
 use std::borrow::Cow;

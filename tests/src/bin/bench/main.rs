@@ -1,5 +1,6 @@
 //! Measures scm2rs beside other implementations, and checks every result.
 
+mod builds;
 mod chart;
 mod overheads;
 mod program;
@@ -33,6 +34,9 @@ struct Arguments {
     /// Each time is the least of this many runs
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// With `--only builds`, also time the build of this program
+    #[arg(long, value_name = "FILE")]
+    build: Vec<PathBuf>,
     /// Also write the tables to this file
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
@@ -53,6 +57,8 @@ enum Section {
     Overheads,
     /// The costs of Scheme inside a Rust program
     Embedding,
+    /// The time to build the runtime, large programs and a crate
+    Builds,
 }
 
 fn main() -> ExitCode {
@@ -78,6 +84,7 @@ fn measure(arguments: &Arguments) -> Result<(), String> {
             Section::Interpreted => bench.compare(System::Interpreter, &[System::Petite])?.report(),
             Section::Scaling => bench.scale(),
             Section::Overheads => overheads::of_programs()?,
+            Section::Builds => builds::measure(&arguments.build)?,
             Section::Embedding => overheads::of_embedding()?,
         };
         println!("{text}");

@@ -7,8 +7,9 @@
 use super::prune;
 use crate::arguments::Reporting;
 use crate::messages::{Errors, failure};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::source::Span;
+use runtime::diagnostic::Diagnostic;
+use runtime::source::Span;
+use std::fmt;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{self, Path, PathBuf};
@@ -39,10 +40,18 @@ impl Key {
     }
 }
 
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Shelf {
     Runtimes,
     Programs,
+    /// The crates that large programs are cut into.
+    Parts,
 }
 
 impl Shelf {
@@ -50,12 +59,13 @@ impl Shelf {
         match self {
             Shelf::Runtimes => "runtimes",
             Shelf::Programs => "programs",
+            Shelf::Parts => "parts",
         }
     }
 
     fn capacity_bytes(self) -> u64 {
         match self {
-            Shelf::Runtimes => 128 << 20,
+            Shelf::Runtimes | Shelf::Parts => 128 << 20,
             Shelf::Programs => 512 << 20,
         }
     }
@@ -74,6 +84,20 @@ impl Cache {
             Some(root) => Ok(Cache { root, reporting }),
             None => Err(vec![failure("there is no cache directory").with_help(MOVE_IT)]),
         }
+    }
+
+    pub fn existing(&self, shelf: Shelf, key: &Key) -> Option<PathBuf> {
+        Some(self.root.join(shelf.name()).join(&key.0)).filter(|entry| take_if_intact(entry))
+    }
+
+    /// The names and the hashes of an entry's files.
+    pub fn contents(entry: &Path) -> io::Result<String> {
+        fs::read_to_string(entry.join(SEAL))
+    }
+
+    /// Where a build may leave work for a later one. It has no seal, so it is soon tidied away.
+    pub fn leftovers(&self, key: &Key) -> PathBuf {
+        self.root.join(Shelf::Programs.name()).join(&key.0)
     }
 
     /// The directory of an entry. If there is none, `make` gets a scratch directory and the

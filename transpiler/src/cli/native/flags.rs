@@ -21,14 +21,21 @@ pub const PROGRAM: &[&str] = &[
     "--edition=2024",
     "--cap-lints=allow",
     "-Cpanic=abort",
-    "-Cstrip=symbols",
-    "-Ccodegen-units=4",
     "-Cembed-bitcode=no",
     "-Cdebug-assertions=off",
     // Fixed addresses make calls and constants cheaper, and start-up needs no relocation.
     #[cfg(target_os = "linux")]
     "-Crelocation-model=static",
 ];
+
+pub const EXECUTABLE: &[&str] = &["-Cstrip=symbols", "-Ccodegen-units=4"];
+
+/// With one unit, LLVM makes no second pass to inline across them.
+pub const PART: &[&str] = &["--crate-type=rlib", "-Ccodegen-units=1"];
+
+pub fn all<'a>() -> impl Iterator<Item = &'a str> {
+    [PROGRAM, EXECUTABLE, PART].into_iter().flatten().copied()
+}
 
 /// rustc recurses over nested expressions, which generated code has more of than people write.
 pub const RUSTC_STACK_BYTES: usize = 512 << 20;

@@ -1,7 +1,7 @@
 //! Finding and running cargo and rustc.
 
 use crate::messages::{Errors, failure};
-use scheme_rt::diagnostic::Diagnostic;
+use runtime::diagnostic::Diagnostic;
 use std::env;
 use std::io::{self, BufRead, BufReader};
 use std::path::{self, Path, PathBuf};

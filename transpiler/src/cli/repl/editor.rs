@@ -1,6 +1,7 @@
 //! Input from a terminal: line editing, history, entries of several lines and completion.
 
 use super::scanner::Scanner;
+use runtime::expander::Environment;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::Highlighter;
@@ -8,7 +9,6 @@ use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Helper};
-use scheme_rt::expander::Environment;
 use std::path::PathBuf;
 use std::{env, fs};
 
@@ -120,14 +120,13 @@ impl Helper for SchemeHelper {}
 #[cfg(test)]
 mod tests {
     use super::*;
+    use runtime::value::Word;
     use rustyline::history::MemHistory;
-    use scheme_rt::machine::Machine;
-    use scheme_rt::value::Word;
 
     fn completions(line: &str) -> (usize, Vec<String>) {
-        let mut machine = Machine::default();
+        let mut machine = crate::translate::new_machine(Default::default());
         let helper = SchemeHelper { environment: Environment::interaction(&mut machine) };
-        scheme_rt::expander::define(&mut machine, "vector-mine", Word::TRUE);
+        runtime::expander::define(&mut machine, "vector-mine", Word::TRUE);
         helper.complete(line, line.len(), &Context::new(&MemHistory::new())).unwrap()
     }
 

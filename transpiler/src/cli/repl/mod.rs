@@ -6,16 +6,16 @@ mod session;
 
 use crate::messages::say;
 use editor::Editor;
-use scheme_rt::expander::{self, Options};
-use scheme_rt::machine::{Machine, Settings, Stop};
-use scheme_rt::process;
+use runtime::expander::{self, Options};
+use runtime::machine::{Settings, Stop};
+use runtime::process;
 use session::Session;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 pub fn run(mut options: Options) -> ExitCode {
     let mut machine = match Settings::from_environment() {
-        Ok(settings) => Machine::new(settings),
+        Ok(settings) => crate::translate::new_machine(settings),
         Err(message) => return refuse(&message),
     };
     #[cfg(unix)]

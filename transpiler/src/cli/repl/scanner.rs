@@ -1,6 +1,6 @@
 //! Finds where forms end in text that arrives a line at a time.
 
-use scheme_rt::reader::{Lexer, Token};
+use runtime::reader::{Lexer, Token};
 
 /// Counts brackets rather than parsing, so that a form with a mistake inside is still taken whole.
 #[derive(Default)]

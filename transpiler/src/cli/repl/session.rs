@@ -3,14 +3,14 @@
 use super::scanner::Scanner;
 use crate::arguments::Reporting;
 use crate::messages::say;
-use scheme_rt::expander::{self, Environment, Failure};
-use scheme_rt::machine::{Backtrace, Fault, FaultKind, Machine, Outcome, Stop};
-use scheme_rt::port::{self, PortRef, Stream};
-use scheme_rt::primitives::Argument;
-use scheme_rt::printer::{self, Style};
-use scheme_rt::source::SourceFile;
-use scheme_rt::value::Word;
-use scheme_rt::{condition, interpreter, process};
+use runtime::declare::Argument;
+use runtime::expander::{self, Environment, Failure};
+use runtime::machine::{Backtrace, Fault, FaultKind, Machine, Outcome, Stop};
+use runtime::port::{self, PortRef, Stream};
+use runtime::printer::{self, Style};
+use runtime::source::SourceFile;
+use runtime::value::Word;
+use runtime::{condition, interpreter, process};
 
 /// The methods give `Err` only for what ends the session, such as `exit`.
 pub struct Session<'a> {

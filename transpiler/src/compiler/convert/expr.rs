@@ -7,10 +7,10 @@ use crate::compiler::cps::{
     Arity, Atom, Call, Cause, Cont, ENTRY, Exit, FunId, Function, Inline, Label, Op, Role,
     Statement, Var, WIDEST,
 };
-use scheme_rt::ast::{self, Constant, Expr, ExprKind, Formals, Lambda, Local};
-use scheme_rt::primitives;
-use scheme_rt::source::Span;
-use scheme_rt::value::Word;
+use runtime::ast::{self, Constant, Expr, ExprKind, Formals, Lambda, Local};
+use runtime::declare::Intrinsic;
+use runtime::source::Span;
+use runtime::value::Word;
 use std::mem;
 
 /// A call with more computed operands than this gathers them in a list. Otherwise each of its
@@ -29,7 +29,7 @@ enum Context {
 }
 
 fn primitive(name: &str) -> Atom {
-    Atom::Primitive(primitives::find(name).expect("it is a primitive"))
+    Atom::Primitive(runtime::table::find(name).expect("it is a primitive"))
 }
 
 /// The key and the elements of `memq` or `memv` on a short constant list of immediates, as in `case`.
@@ -38,7 +38,7 @@ fn membership_test<'a>(operator: &Expr, operands: &'a [Expr]) -> Option<(&'a Exp
         return None;
     };
     let ExprKind::Constant(list) = &list.kind else { return None };
-    let list = Some(list.get()).filter(|_| matches!(primitive.name, "memq" | "memv"))?;
+    let list = Some(list.get()).filter(|_| primitive.intrinsic == Intrinsic::Member)?;
     let fits = list.list_length()? <= WIDEST_CALL
         && list.list_items().all(|item| !item.is_pointer() && item.as_flonum().is_none());
     fits.then(|| (key, list.list_items().collect()))
@@ -366,7 +366,7 @@ impl Converter<'_> {
         let mut list = Atom::Var(all);
         let count = self.call_atoms(primitive("length"), vec![list], span, Context::Value);
         let name = self.function.name.clone().unwrap_or_default();
-        let details = vec![self.symbol(primitives::display_name(&name)), count];
+        let details = vec![self.symbol(runtime::declare::display_name(&name)), count];
         let test = if formals.rest.is_some() { Inline::NotAbove } else { Inline::Eq };
         let guard = self.program.statement(test, vec![Atom::index(formals.required.len()), count]);
         let guard = guard.or_fail(Cause::ArgumentCount, details, self.site(span));
@@ -381,8 +381,9 @@ impl Converter<'_> {
 
     fn function_of(&mut self, lambda: &Lambda, build: impl FnOnce(&mut Self)) -> FunId {
         let name = lambda.name.clone().unwrap_or_else(|| "lambda".into());
-        let mut function =
-            Function { name: Some(name), position: lambda.span.position(), ..Function::default() };
+        let owner = self.function.owner.clone().or_else(|| self.function.name.clone());
+        let position = self.position(&lambda.span);
+        let mut function = Function { name: Some(name), owner, position, ..Function::default() };
         function.conts.push(Cont::default());
         let id = self.program.functions.push(Function::default());
         let outer = mem::replace(&mut self.function, function);

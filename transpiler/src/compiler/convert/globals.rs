@@ -4,8 +4,8 @@
 //! cannot run before the first form that reaches its name.
 
 use super::layout::Layout;
+use runtime::ast::{Expr, ExprKind, Global, Package, SectionKind, descend};
 use rustc_hash::FxHashMap;
-use scheme_rt::ast::{Expr, ExprKind, Global, Package, SectionKind, descend};
 use std::ops::Range;
 
 const NEVER: usize = usize::MAX;

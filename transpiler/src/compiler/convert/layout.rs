@@ -1,6 +1,6 @@
 //! Numbers the top-level forms of a package in the order in which they run.
 
-use scheme_rt::ast::{Expr, ExprKind, Package, SectionKind, descend};
+use runtime::ast::{Expr, ExprKind, Package, SectionKind, descend};
 use std::ops::Range;
 
 pub enum Step {

@@ -14,13 +14,13 @@ use super::cps::{
 };
 use globals::Timing;
 use layout::{Layout, Step};
+use runtime::ast::{self, Local, Package, SectionKind, is_stateless};
+use runtime::declare::Primitive;
+use runtime::machine::Cx;
+use runtime::primitives::linking::table::{begin_unit, end_unit, instantiate};
+use runtime::source::{Position, Span};
+use runtime::value::Word;
 use rustc_hash::FxHashMap;
-use scheme_rt::ast::{self, Local, Package, SectionKind, is_stateless};
-use scheme_rt::machine::Cx;
-use scheme_rt::primitives::Primitive;
-use scheme_rt::primitives::linking::table::{begin_unit, end_unit, instantiate};
-use scheme_rt::source::Span;
-use scheme_rt::value::Word;
 use sharing::Expected;
 
 struct Converter<'a> {
@@ -198,9 +198,18 @@ impl Converter<'_> {
         result
     }
 
+    fn position(&mut self, span: &Span) -> Option<Position> {
+        let (position, file) = span.position().zip(span.file.as_ref())?;
+        self.program.files.entry(file.name.clone()).or_insert_with(|| file.clone());
+        Some(position)
+    }
+
     fn site(&mut self, span: &Span) -> SiteId {
-        let site =
-            Site { procedure: self.function.name.clone(), position: span.position(), caller: None };
+        let site = Site {
+            procedure: self.function.name.clone(),
+            position: self.position(span),
+            caller: None,
+        };
         *self.sites.entry(site).or_insert_with_key(|site| self.program.sites.push(site.clone()))
     }
 

@@ -7,7 +7,7 @@
 
 use super::Converter;
 use crate::compiler::cps::{self, Atom, GlobalId};
-use scheme_rt::ast::{self, Expr, ExprKind, SectionKind, descend, is_stateless};
+use runtime::ast::{self, Expr, ExprKind, SectionKind, descend, is_stateless};
 
 /// An external procedure with no more expressions than this is copied, so that it can be inlined.
 const LARGEST_COPIED: usize = 40;

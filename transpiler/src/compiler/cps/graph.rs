@@ -94,6 +94,6 @@ impl Graph {
 pub fn components<I: Id>(edges: &Table<I, Vec<I>>) -> Vec<Vec<I>> {
     let edges: Vec<Vec<usize>> =
         edges.iter().map(|targets| targets.iter().map(|id| id.index()).collect()).collect();
-    let groups = scheme_rt::ast::components(&edges);
+    let groups = runtime::ast::components(&edges);
     groups.into_iter().map(|group| group.into_iter().map(I::new).collect()).collect()
 }

@@ -23,13 +23,15 @@ pub use table::{Id, Table};
 pub use types::Type;
 pub use verify::verify;
 
+use runtime::ast::Constant;
+use runtime::declare::Primitive;
+use runtime::heap::Root;
+use runtime::primitives::control;
+use runtime::source::{Position, SourceFile};
+use runtime::value::Word;
 use rustc_hash::FxHashMap;
-use scheme_rt::ast::Constant;
-use scheme_rt::heap::Root;
-use scheme_rt::primitives::{Primitive, control};
-use scheme_rt::source::Position;
-use scheme_rt::value::Word;
 use std::rc::Rc;
+use std::sync::Arc;
 
 table::ids! { Var, Label, FunId, GlobalId, ConstantId, SiteId }
 
@@ -85,7 +87,7 @@ pub struct Statement {
     pub failure: Option<Box<Failure>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, PartialEq, Debug)]
 pub struct Failure {
     pub cause: Cause,
     pub args: Vec<Atom>,
@@ -312,6 +314,11 @@ pub struct Room {
 #[derive(Clone, Default, Debug)]
 pub struct Function {
     pub name: Option<Rc<str>>,
+    /// The name of the outermost procedure that this one is inside.
+    pub owner: Option<Rc<str>>,
+    /// The function that this one continues.
+    pub origin: Option<FunId>,
+    /// Where the procedure starts, or where the call is that a resume function follows.
     pub position: Option<Position>,
     pub role: Role,
     /// Whether the last parameter takes a list of the remaining arguments.
@@ -362,10 +369,12 @@ impl Function {
         self.conts.iter().map(Cont::size).sum()
     }
 
-    /// An empty function that continues this one.
-    pub fn offshoot(&self, role: Role) -> Function {
+    /// An empty function that continues this one, whose number is `id`.
+    pub fn offshoot(&self, id: FunId, role: Role) -> Function {
         Function {
             name: self.name.clone(),
+            owner: self.owner.clone(),
+            origin: Some(id),
             position: self.position.clone(),
             role,
             ..Self::default()
@@ -431,6 +440,10 @@ pub struct Program {
     pub units: Vec<(Rc<str>, FunId)>,
     /// Whether the code shares its context with `eval`, other modules or a host.
     pub is_open: bool,
+    /// How much code inlining may still add.
+    pub inlining_budget: usize,
+    /// The files that positions name.
+    pub files: FxHashMap<Arc<str>, Rc<SourceFile>>,
 }
 
 /// The site of code that stands nowhere in the source.

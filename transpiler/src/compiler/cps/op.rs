@@ -2,8 +2,8 @@
 //! and this crate compiles only if that function exists with the signature that is emitted.
 
 use super::{FunId, GlobalId, SiteId, Type};
+use runtime::declare::{Effect, Primitive};
 use scheme_rt::compiled::{self as rt, Cx, INLINE_FIELDS, Word};
-use scheme_rt::primitives::{Effect, Primitive};
 
 /// How generated code holds a value.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -160,6 +160,7 @@ macro_rules! signature {
     (1 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t) -> $result };
     (2 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t, $t) -> $result };
     (3 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t, $t, $t) -> $result };
+    (5 $t:tt ($($first:ty),*) -> $result:ty) => { unsafe fn($($first,)* $t, $t, $t, $t, $t) -> $result };
 }
 
 struct Info {
@@ -225,6 +226,7 @@ inline_operations! {
     Barrier(0) -> OTHER: MakeRoom make_room;
     Barrier(2) -> OTHER: SetCar set_car, SetCdr set_cdr, SetBox set_box;
     Barrier(3) -> OTHER: VectorSet vector_set, RecordSet record_set, SetCaptured set_captured;
+    Barrier(5) -> OTHER: CopyFields copy_fields;
     Allocate(2) -> PAIR: Cons cons;
     Allocate(1) -> BOX: MakeBox make_box;
     Allocate(2) -> ANY: RestOfValues rest_of_values, Widen widen;

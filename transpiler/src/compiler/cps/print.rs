@@ -1,8 +1,8 @@
 //! Writes a program as text, for `emit --stage`.
 
 use super::{Atom, Cause, Exit, Failure, FunId, Graph, Id, Op, Program, Statement, Var};
-use scheme_rt::machine::Cx;
-use scheme_rt::printer;
+use runtime::machine::Cx;
+use runtime::printer;
 
 pub fn print(cx: &mut Cx, program: &Program) -> String {
     let mut printer = Printer { cx, program };

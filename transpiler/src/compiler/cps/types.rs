@@ -1,7 +1,7 @@
 //! Sets of types, with two hints that guide the choice of arithmetic but prove nothing.
 
-use scheme_rt::primitives::Primitive;
-use scheme_rt::value::{Kind, Word};
+use runtime::declare::Primitive;
+use runtime::value::{Kind, Word};
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Debug)]
@@ -77,21 +77,16 @@ impl Type {
     }
 
     pub fn returned_by(primitive: &Primitive) -> Type {
-        match primitive.display_name() {
-            "length" | "vector-length" | "string-length" | "bytevector-length" => Type::COUNTER,
-            "make-vector" | "vector" | "list->vector" | "vector-copy" => Type::VECTOR,
-            "make-string" | "string" | "string-append" | "substring" | "string-copy"
-            | "list->string" | "symbol->string" | "number->string" => Type::STRING,
-            "make-bytevector" | "bytevector" | "string->utf8" => Type::BYTEVECTOR,
-            "cons" => Type::PAIR,
-            "+" | "-" | "*" | "/" | "expt" | "exact" | "gcd" => Type::NUMBER,
-            "exp" | "log" | "tan" | "asin" | "acos" | "atan" | "sqrt" | "inexact" => {
-                Type::NUMBER | Type::LIKELY_FLOAT
-            }
-            "flexp" | "fllog" | "fltan" | "flasin" | "flacos" | "flatan" | "flexpt" | "flfloor"
-            | "flround" | "fltruncate" | "flceiling" | "flmin" | "flmax" | "real->flonum" => {
-                Type::FLOAT
-            }
+        use runtime::declare::in_rows::*;
+        match primitive.intrinsic {
+            Returns(ALength) | VectorLength | StringLength | BytevectorLength => Type::COUNTER,
+            Returns(AVector) | MakeVector => Type::VECTOR,
+            Returns(AString) => Type::STRING,
+            Returns(ABytevector) => Type::BYTEVECTOR,
+            Cons => Type::PAIR,
+            Returns(ANumber) | OnNumbers(Add | Subtract | Multiply | Divide | Expt) => Type::NUMBER,
+            Returns(ALikelyFlonum) | OnNumbers(Sqrt | Inexact) => Type::NUMBER | Type::LIKELY_FLOAT,
+            Returns(AFlonum) => Type::FLOAT,
             _ => Type::ANY,
         }
     }

@@ -8,8 +8,8 @@ use crate::compiler::cps::{
 };
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use scheme_rt::machine::RESERVED_ARGUMENTS;
-use scheme_rt::primitives::control::table::{call_cc, call_with_escape};
+use runtime::machine::RESERVED_ARGUMENTS;
+use runtime::primitives::control::table::{call_cc, call_with_escape};
 
 /// The runtime has `save` and `retry` functions for up to this many values.
 const IN_REGISTERS: usize = 3;

@@ -2,11 +2,13 @@
 
 use super::operands::Body;
 use super::procedure::wrong_count;
+use super::statements::is_plain;
 use super::tables::number;
-use crate::compiler::cps::{Arity, Atom, ENTRY, Exit, Graph, Id, Label, Rep, Table};
+use crate::compiler::cps::{Arity, Atom, Call, ENTRY, Exit, Graph, Id, Label, Rep, Table, Var};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use scheme_rt::ast::descend;
+use runtime::ast::descend;
+use rustc_hash::FxHashMap;
 use syn::Lifetime;
 
 pub struct Shape {
@@ -14,6 +16,7 @@ pub struct Shape {
     dominated: Table<Label, Vec<Label>>,
     /// How many continuations each one dominates.
     weight: Table<Label, usize>,
+    uses: FxHashMap<Var, usize>,
 }
 
 impl Shape {
@@ -39,8 +42,16 @@ impl Body<'_, '_> {
         for &label in graph.order.iter().rev() {
             weight[label] += dominated[label].iter().map(|&child| weight[child]).sum::<usize>();
         }
+        let mut uses = FxHashMap::default();
+        for cont in self.function.conts.iter() {
+            let mut note = |var: Var| *uses.entry(var).or_default() += 1;
+            cont.for_each_atom(|atom| atom.var().into_iter().for_each(&mut note));
+            if let Exit::Call(Call { saved: Some(frame), .. }) = &cont.exit {
+                frame.live.iter().copied().for_each(note);
+            }
+        }
         let mut code = TokenStream::new();
-        self.tree(&Shape { graph, dominated, weight }, ENTRY, &mut code);
+        self.tree(&Shape { graph, dominated, weight, uses }, ENTRY, &mut code);
         code
     }
 
@@ -54,8 +65,18 @@ impl Body<'_, '_> {
         let mut inner = TokenStream::new();
         let is_loop = shape.graph.is_loop_header(label);
         let code = if is_loop { &mut inner } else { &mut *out };
-        for statement in &self.function.conts[label].body {
-            self.statement(statement, code);
+        let cont = &self.function.conts[label];
+        let is_only_for_exit = |var: Var| match cont.exit {
+            Exit::Return(value) => value == Atom::Var(var),
+            Exit::Branch(test, _) => test == Atom::Var(var) && shape.uses[&var] == 1,
+            _ => false,
+        };
+        match cont.body.split_last() {
+            Some((last, earlier)) if is_only_for_exit(last.var) && is_plain(last) => {
+                self.statements(earlier, code);
+                self.postpone(last, code);
+            }
+            _ => self.statements(&cont.body, code),
         }
         let merges: Vec<Label> =
             shape.dominated[label].iter().copied().filter(|&l| shape.is_merge(l)).collect();

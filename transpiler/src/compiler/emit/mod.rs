@@ -1,25 +1,26 @@
-//! Emits Rust. This file lays out the module; the others write its functions and tables.
+//! Emits Rust. This file names the functions; the others write them, and lay out the result.
 
 mod calls;
+mod comments;
 mod control;
+mod crates;
+mod items;
 mod names;
+mod one_file;
 mod operands;
+mod parts;
 mod procedure;
 mod statements;
 mod tables;
 
-use super::Target;
 use super::cps::{Census, FunId, Program, Role, Table};
+use super::{Crates, Output, Target};
 use names::spell;
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
-use scheme_rt::ast::Package;
-use scheme_rt::machine::Cx;
+use quote::quote;
+use runtime::ast::Package;
+use runtime::machine::Cx;
 use tables::Tables;
-
-/// rustc optimises each module apart, on as many cores as there are. This is one module's share.
-const PART_SIZE: usize = 1500;
-const SMALLEST_PARTED: usize = 250;
 
 /// The Rust items that stand for one function.
 #[derive(Clone)]
@@ -35,57 +36,51 @@ struct Items {
 struct Emitter<'a> {
     program: &'a Program,
     census: Census,
+    order: Vec<FunId>,
     tables: Tables<'a>,
     items: Table<FunId, Items>,
 }
 
-/// `imports` are expressions for the modules that hold the package's external libraries.
-pub fn emit(cx: &Cx, program: &Program, package: &Package, imports: &[TokenStream]) -> TokenStream {
-    let target = if package.is_module { Target::Module } else { Target::Executable };
-    let census = Census::of(program);
-    let items = program.functions.parallel(Items { direct: None, entry: None, value: None });
-    let mut emitter = Emitter { program, census, tables: Tables::new(cx, program, target), items };
-    let ids = program.function_ids();
-    ids.iter().for_each(|&id| emitter.name_items(id));
-    let code = emitter.parts(&ids);
+/// `modules` are expressions for those that hold the package's external libraries.
+pub fn one_file(cx: &Cx, program: &Program, package: &Package, modules: &[TokenStream]) -> Output {
+    let mut emitter = Emitter::new(cx, program, package);
+    let tokens = emitter.one_file(package, modules);
+    Output { tokens, uses_expander: emitter.tables.uses_expander() }
+}
 
-    let contents = emitter.contents(package, imports);
-    let items = &emitter.tables.items;
-    // An executable is linked to its context from the start.
-    let registration = (package.is_module && !package.libraries.is_empty())
-        .then(|| quote!(rt::register!(MODULE);));
-    let body = quote! {
+pub fn crates(cx: &Cx, program: &Program, package: &Package) -> Crates {
+    Emitter::new(cx, program, package).crates(package)
+}
+
+fn imports() -> TokenStream {
+    quote! {
         use ::scheme_rt::compiled::{self as rt, Cx, Frame, Procedure, Site, Word};
         use ::scheme_rt::compiled::{FALSE, NULL, TRUE, UNSPECIFIED, UNWIND};
-        #code
-        #(#items)*
-        pub static MODULE: rt::Module = unsafe { rt::Module::new(rt::Contents { #contents }) };
-        #registration
-    };
-    let allow = quote! {
-        allow(unused, unsafe_op_in_unsafe_fn, unconditional_recursion, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)
-    };
-    match target {
-        Target::Executable => quote! {
-            #![doc = " Generated from Scheme by scm2rs."]
-            #![#allow]
-            fn main() -> ::std::process::ExitCode {
-                rt::main(&MODULE)
-            }
-            #body
-        },
-        Target::Module => quote! {
-            #[doc(hidden)]
-            pub static LINKED: &::scheme_rt::compiled::Module = &self::__compiled::MODULE;
-            #[#allow]
-            mod __compiled { #body }
-        },
     }
 }
 
-impl Emitter<'_> {
-    /// The fields of the module's `Contents`.
-    fn contents(&mut self, package: &Package, imports: &[TokenStream]) -> TokenStream {
+fn allowances() -> TokenStream {
+    quote! {
+        allow(unused, unsafe_op_in_unsafe_fn, unconditional_recursion, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)
+    }
+}
+
+impl<'a> Emitter<'a> {
+    fn new(cx: &'a Cx, program: &'a Program, package: &Package) -> Emitter<'a> {
+        let target = if package.is_module { Target::Module } else { Target::Executable };
+        let mut emitter = Emitter {
+            program,
+            census: Census::of(program),
+            order: parts::in_reading_order(program),
+            tables: Tables::new(cx, program, target),
+            items: program.functions.parallel(Items { direct: None, entry: None, value: None }),
+        };
+        emitter.order.clone().into_iter().for_each(|id| emitter.name_items(id));
+        emitter
+    }
+
+    /// The `static` that describes the module. It comes after all the code has been written.
+    fn module(&mut self, package: &Package, imports: &[TokenStream]) -> TokenStream {
         let value = |id: FunId| &self.items[id].value;
         let entries = self.program.entries.iter().map(|&id| value(id));
         let units = self.program.units.iter().map(|(key, id)| {
@@ -98,21 +93,37 @@ impl Emitter<'_> {
         });
         let is_read = !package.libraries.is_empty() || self.tables.holds(package.image_name.get());
         let image = Literal::byte_string(if is_read { &package.image } else { &[] });
+        let is_executable = !package.is_module;
         let (hides_files, tables) = (package.uses_eval, self.tables.contents());
         quote! {
-            entries: &[#(&#entries),*],
-            units: &[#(#units),*],
-            libraries: &[#(#libraries),*],
-            hides_files: #hides_files,
-            imports: &[#(|| #imports),*],
-            image: #image,
-            #tables
+            static MODULE: rt::Module = unsafe {
+                rt::Module::new(rt::Contents {
+                    is_executable: #is_executable,
+                    entries: &[#(&#entries),*],
+                    units: &[#(#units),*],
+                    libraries: &[#(#libraries),*],
+                    hides_files: #hides_files,
+                    imports: &[#(#imports),*],
+                    image: #image,
+                    #tables
+                })
+            };
         }
     }
 
+    fn name(&self, id: FunId) -> &Ident {
+        let Items { direct, entry, .. } = &self.items[id];
+        direct.as_ref().or(entry.as_ref()).expect("every function has a name")
+    }
+
+    /// A name starts with its owner's, so that it does not depend on the other procedures.
     fn name_items(&mut self, id: FunId) {
         let function = &self.program.functions[id];
-        let name = spell(function.name.as_deref().unwrap_or("top-level"));
+        let own = spell(function.name.as_deref().unwrap_or("top-level"));
+        let name = match function.owner.as_deref() {
+            Some(owner) => format!("{}_{own}", spell(owner)),
+            None => own,
+        };
         let name = match function.role {
             Role::Procedure | Role::TopLevel => name,
             Role::Piece => name + "_rest",
@@ -129,22 +140,5 @@ impl Emitter<'_> {
             entry: escapes.then(|| self.tables.names.fresh(entry_name, None)),
             value: (escapes && !function.takes_closure).then(|| self.tables.upper_case(&name)),
         };
-    }
-
-    fn parts(&mut self, ids: &[FunId]) -> TokenStream {
-        let size = |id: &FunId| self.program.functions[*id].size() + 4;
-        let total: usize = ids.iter().map(size).sum();
-        if total < SMALLEST_PARTED {
-            return ids.iter().map(|&id| self.procedure(id)).collect();
-        }
-        let count = total.div_ceil(2 * PART_SIZE) * 2;
-        let mut parts = vec![TokenStream::new(); count];
-        let mut done = 0;
-        for id in ids {
-            parts[done * count / total].extend(self.procedure(*id));
-            done += size(id);
-        }
-        let names = (1..=count).map(|n| format_ident!("part_{n}"));
-        quote!(#(use self::#names::*; mod #names { use super::*; #parts })*)
     }
 }

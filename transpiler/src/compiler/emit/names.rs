@@ -10,7 +10,7 @@ const RESERVED: &str = "abstract as async await become box break const continue 
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof union unsafe unsized use \
     virtual where while yield \
-    a0 a1 a2 count cx frame main others result rt this \
+    a0 a1 a2 count cx frame linked main others result rt tables this \
     FALSE MODULE NULL TRUE UNSPECIFIED UNWIND";
 
 /// Lower-case ASCII words joined by underscores.

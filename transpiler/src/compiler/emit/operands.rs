@@ -13,6 +13,8 @@ pub struct Body<'e, 'a> {
     pub function: &'a Function,
     /// Items that the body turns out to need.
     pub local_items: TokenStream,
+    /// A variable that has no name, since its one use comes next.
+    pub postponed: Option<(Var, (TokenStream, Rep))>,
     names: Names,
     variables: FxHashMap<Var, (Ident, Rep)>,
 }
@@ -20,8 +22,8 @@ pub struct Body<'e, 'a> {
 impl<'e, 'a> Body<'e, 'a> {
     pub(super) fn new(module: &'e mut Emitter<'a>, id: FunId) -> Self {
         let function = &module.program.functions[id];
-        let (local_items, names, variables) = Default::default();
-        Body { module, function, local_items, names, variables }
+        let (local_items, postponed, names, variables) = Default::default();
+        Body { module, function, local_items, postponed, names, variables }
     }
 
     pub fn fresh(&mut self, spelling: String) -> Ident {
@@ -55,6 +57,9 @@ impl<'e, 'a> Body<'e, 'a> {
     fn plain(&mut self, atom: Atom) -> (TokenStream, Rep) {
         let tables = &mut self.module.tables;
         let word = match atom {
+            Atom::Var(var) if let Some((_, value)) = self.postponed.take_if(|it| it.0 == var) => {
+                return value;
+            }
             Atom::Var(var) => {
                 let (name, rep) = &self.variables[&var];
                 return (quote!(#name), *rep);

@@ -1,37 +1,18 @@
 //! The Rust functions of one procedure: their signatures, and the checks on unknown calls.
 
 use super::Emitter;
+use super::items::{Form, Item, Parameters};
 use super::operands::Body;
 use super::tables::number;
 use crate::compiler::cps::{FunId, Function, Role, Room};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-fn description(function: &Function) -> String {
-    // Escaping keeps line breaks and direction overrides out of the comment.
-    let name =
-        function.name.as_deref().map(|name| format!("`{}`", name.replace('`', "'").escape_debug()));
-    let name = name.unwrap_or_else(|| "The top level".to_owned());
-    let role = match function.role {
-        Role::Procedure | Role::TopLevel => "",
-        Role::Piece => ", continued",
-        Role::Loop => ", re-entering a loop",
-        Role::Resume => ", resumed from a heap frame",
-    };
-    match &function.position {
-        Some(position) => format!(" {name}{role}: {}", position.to_string().escape_debug()),
-        None => format!(" {name}{role}"),
-    }
-}
-
 /// Argument `index` of an unknown call.
 fn argument(index: usize) -> TokenStream {
     let (register, index_literal) = (format_ident!("a{index}"), number(index));
     if index < 3 { quote!(#register) } else { quote!(rt::argument(cx, #index_literal)) }
 }
-
-/// The parameters of a Rust function after the context, and their types.
-type Parameters = Vec<(TokenStream, TokenStream)>;
 
 fn words(names: &[Ident]) -> Parameters {
     names.iter().map(|name| (quote!(#name), quote!(Word))).collect()
@@ -46,36 +27,31 @@ fn entry_parameters(first: &[Ident]) -> Parameters {
         .collect()
 }
 
-fn item(name: &Ident, parameters: &Parameters, body: TokenStream) -> TokenStream {
-    let parameters = parameters.iter().map(|(name, ty)| quote!(#name: #ty));
-    quote!(pub unsafe fn #name(cx: &mut Cx, #(#parameters),*) -> Word { #body })
-}
-
 /// A function whose frame may be large cannot check for room itself, so one in front of it does.
 fn with_room(
     room: Room,
     [name, inner]: [&Ident; 2],
-    parameters: &Parameters,
+    parameters: Parameters,
     body: TokenStream,
-) -> TokenStream {
+) -> Vec<Item> {
     let args = parameters.iter().map(|(name, _)| name);
     let call = quote!(move |cx| #inner(cx, #(#args),*));
     let is_optimised = quote!(rt::probe() != rt::probe());
     let (unoptimised, optimised) = (number(room.unoptimised), number(room.optimised));
     let outer = quote!(rt::with_room::<#unoptimised, #optimised>(cx, #is_optimised, #call));
-    let outer = item(name, parameters, outer);
+    let outer = Item::function(name, parameters.clone(), outer, false);
     let start = match room.optimised {
         0 => quote!(if rt::probe() == rt::probe() {
             cx.discount_frame();
         }),
         _ => quote!(cx.discount_frame();),
     };
-    let inner = item(inner, parameters, quote!(#start #body));
-    quote!(#outer #[inline(never)] #inner)
+    vec![outer, Item::function(inner, parameters, quote!(#start #body), true)]
 }
 
 impl Emitter<'_> {
-    pub(super) fn procedure(&mut self, id: FunId) -> TokenStream {
+    /// The first item does the work, or leads to it.
+    pub(super) fn procedure(&mut self, id: FunId) -> Vec<Item> {
         let (function, items) = (&self.program.functions[id], self.items[id].clone());
         let name =
             items.direct.as_ref().or(items.entry.as_ref()).filter(|_| function.room.is_some());
@@ -107,25 +83,18 @@ impl Emitter<'_> {
             (None, None) => unreachable!("every function has a name"),
         };
 
-        let doc = description(function);
-        let mut tokens = quote!(#[doc = #doc]);
-        if let Some((room, inner)) = function.room.zip(inner) {
-            tokens.extend(with_room(room, [name, &inner], &parameters, code));
-        } else {
+        let mut all = match function.room.zip(inner) {
+            Some((room, inner)) => with_room(room, [name, &inner], parameters, code),
             // What LLVM would inline here has been weighed already, and it is slow to weigh again.
-            tokens.extend(function.suspends.then(|| quote!(#[inline(never)])));
-            tokens.extend(item(name, &parameters, code));
-        }
+            None => vec![Item::function(name, parameters, code, function.suspends)],
+        };
         if let Some((direct, entry)) = items.direct.as_ref().zip(items.entry.as_ref()) {
-            tokens.extend(forwarding_entry(function, entry, direct));
+            all.push(forwarding_entry(function, entry, direct));
         }
-        if let Some(value) = &items.value {
-            let entry = &items.entry;
-            tokens.extend(
-                quote!(pub static #value: rt::StaticProcedure = rt::StaticProcedure::new(#entry);),
-            );
+        if let Some((name, entry)) = items.value.zip(items.entry) {
+            all.push(Item { name, form: Form::Procedure { entry } });
         }
-        tokens
+        all
     }
 }
 
@@ -144,7 +113,7 @@ fn count_check(function: &Function) -> TokenStream {
     }
 }
 
-fn forwarding_entry(function: &Function, name: &Ident, direct: &Ident) -> TokenStream {
+fn forwarding_entry(function: &Function, name: &Ident, direct: &Ident) -> Item {
     let arity = function.arity();
     let (check, required) = (count_check(function), number(arity.required));
     let closure = function.takes_closure.then(|| quote!(this.word()));
@@ -154,5 +123,10 @@ fn forwarding_entry(function: &Function, name: &Ident, direct: &Ident) -> TokenS
         .into_iter()
         .chain((0..arity.required).map(argument))
         .chain(arity.rest.then(|| quote!(others)));
-    item(name, &entry_parameters(&[]), quote!(#check #gather #direct(cx, #(#args),*)))
+    Item::function(
+        name,
+        entry_parameters(&[]),
+        quote!(#check #gather #direct(cx, #(#args),*)),
+        false,
+    )
 }

@@ -5,8 +5,28 @@ use crate::compiler::cps::{Atom, Cause, Inline, Numeric, Op, Rep, Statement};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+/// Whether the statement's value can stand as an expression where it is used.
+pub fn is_plain(statement: &Statement) -> bool {
+    statement.is_removable() && matches!(statement.op.result_rep(), Rep::Word | Rep::Bool)
+}
+
 impl Body<'_, '_> {
-    pub fn statement(&mut self, statement: &Statement, out: &mut TokenStream) {
+    /// Guards that fail in the same way share one branch.
+    pub fn statements(&mut self, statements: &[Statement], out: &mut TokenStream) {
+        for run in
+            statements.chunk_by(|a, b| a.is_guard() && b.is_guard() && a.failure == b.failure)
+        {
+            let Some(failure) = run[0].failure.as_ref().filter(|_| run[0].is_guard()) else {
+                self.statement(&run[0], out);
+                continue;
+            };
+            let tests: Vec<_> = run.iter().map(|guard| self.operation(guard, out)).collect();
+            let otherwise = self.failure(failure);
+            out.extend(quote!(if #(!#tests)||* { #otherwise }));
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement, out: &mut TokenStream) {
         if let Op::Poll(poll, Some(retry)) = statement.op {
             return out.extend(self.poll(poll, retry, &statement.args));
         }
@@ -19,9 +39,6 @@ impl Body<'_, '_> {
             return out.extend(quote!(let #name = #value;));
         };
         let otherwise = self.failure(failure);
-        if statement.is_guard() {
-            return out.extend(quote!(if !#value { #otherwise }));
-        }
         let name = self.define(statement.var, rep);
         out.extend(match (statement.op, failure.cause) {
             (Op::GetGlobal(_), Cause::Unbound) => {
@@ -32,6 +49,12 @@ impl Body<'_, '_> {
             }
             _ => quote!(let Some(#name) = #value else { #otherwise };),
         });
+    }
+
+    /// Leaves a plain value to be computed where it is next mentioned.
+    pub fn postpone(&mut self, statement: &Statement, before: &mut TokenStream) {
+        let value = self.operation(statement, before);
+        self.postponed = Some((statement.var, (value, statement.op.result_rep())));
     }
 
     fn operation(&mut self, statement: &Statement, before: &mut TokenStream) -> TokenStream {

@@ -2,25 +2,42 @@
 
 use super::names::{Names, spell};
 use crate::compiler::Target;
-use crate::compiler::cps::{ConstantId, Global, GlobalId, Program, SiteId};
+use crate::compiler::cps::{ConstantId, FunId, Global, GlobalId, Op, Program, SiteId};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
+use runtime::declare::Primitive;
+use runtime::image::freeze_plain;
+use runtime::machine::{Cx, SiteTable};
+use runtime::value::Word;
 use rustc_hash::FxHashMap;
-use scheme_rt::image::freeze_plain;
-use scheme_rt::machine::Cx;
-use scheme_rt::primitives::Primitive;
-use scheme_rt::value::Word;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+/// The numbers of each part start at a multiple of this, so that a few more in one part seldom
+/// change the text of the next.
+const ROUNDING: usize = 32;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Section {
+    Constant,
+    Slot,
+    Primitive,
+}
+
+pub struct TableItem {
+    pub section: Section,
+    pub name: Ident,
+    pub definition: TokenStream,
+}
 
 pub struct Tables<'a> {
     cx: &'a Cx,
     program: &'a Program,
     target: Target,
     pub names: Names,
-    pub items: Vec<TokenStream>,
+    pub items: Vec<TableItem>,
     values: FxHashMap<Word, TokenStream>,
-    primitives: FxHashMap<&'static str, Ident>,
+    primitives: FxHashMap<&'static Primitive, Ident>,
     globals: FxHashMap<GlobalId, Ident>,
     /// What each slot holds when the module has been loaded.
     slots: Vec<Word>,
@@ -30,7 +47,7 @@ pub struct Tables<'a> {
     /// The slots of the literals that come from pools, by pool and index.
     literals: BTreeMap<(usize, usize), Ident>,
     /// The symbols that an executable interns first, so that it knows their indices.
-    symbols: Vec<&'a str>,
+    symbols: Vec<Option<&'a str>>,
     site_numbers: FxHashMap<SiteId, u32>,
     site_bytes: Vec<u8>,
     site_names: Vec<Arc<str>>,
@@ -72,6 +89,30 @@ impl<'a> Tables<'a> {
         }
     }
 
+    fn add(&mut self, section: Section, name: &Ident, definition: TokenStream) {
+        self.items.push(TableItem { section, name: name.clone(), definition });
+    }
+
+    /// Gives the globals their slots before any literal has one, since many parts share them.
+    pub fn number_globals(&mut self, parts: &[Vec<FunId>]) {
+        for part in parts {
+            for statement in part.iter().flat_map(|&id| self.program.functions[id].statements()) {
+                if let Op::GetGlobal(global) | Op::SetGlobal(global) = statement.op {
+                    self.global_slot(global);
+                }
+            }
+            self.begin_part();
+        }
+    }
+
+    pub fn begin_part(&mut self) {
+        let sites = self.site_bytes.len().next_multiple_of(4 * ROUNDING * SiteTable::ENTRY_BYTES);
+        self.site_bytes.resize(sites, 0);
+        self.site_numbers.clear();
+        self.slots.resize(self.slots.len().next_multiple_of(ROUNDING), Word::ZERO);
+        self.symbols.resize(self.symbols.len().next_multiple_of(ROUNDING), None);
+    }
+
     pub fn upper_case(&mut self, name: &str) -> Ident {
         self.names.fresh(spell(name).to_ascii_uppercase(), None)
     }
@@ -81,7 +122,7 @@ impl<'a> Tables<'a> {
             return self.value(self.program.constants[id].get());
         };
         if !self.literals.contains_key(&place) {
-            let slot = self.slot("literal", Word::FALSE);
+            let slot = self.slot(&self.literal_name(), Word::FALSE);
             self.literals.insert(place, slot);
         }
         self.read_slot(&self.literals[&place])
@@ -93,14 +134,14 @@ impl<'a> Tables<'a> {
             let expression = match self.immediate(word) {
                 Some((name, value)) => {
                     let name = self.upper_case(&name);
-                    self.items.push(quote!(const #name: Word = #value;));
+                    self.add(Section::Constant, &name, quote!(const #name: Word = #value;));
                     quote!(#name)
                 }
                 None => {
                     let symbol = word
                         .as_symbol()
                         .map(|symbol| format!("sym {}", self.cx.symbols.name(symbol)));
-                    let slot = self.slot(symbol.as_deref().unwrap_or("literal"), word);
+                    let slot = self.slot(&symbol.unwrap_or_else(|| self.literal_name()), word);
                     self.value_slots.insert(word, slot.clone());
                     self.read_slot(&slot)
                 }
@@ -128,14 +169,18 @@ impl<'a> Tables<'a> {
         let symbol = word.as_symbol().filter(|&symbol| self.cx.symbols.is_interned(symbol))?;
         (self.target == Target::Executable).then(|| {
             let (name, index) = (self.cx.symbols.name(symbol), number(self.symbols.len()));
-            self.symbols.push(name);
+            self.symbols.push(Some(name));
             (format!("sym {name}"), quote!(rt::symbol(#index)))
         })
     }
 
+    fn literal_name(&self) -> String {
+        format!("literal {}", self.slots.len())
+    }
+
     fn slot(&mut self, name: &str, initial: Word) -> Ident {
         let (name, index) = (self.upper_case(name), number(self.slots.len()));
-        self.items.push(quote!(const #name: usize = #index;));
+        self.add(Section::Slot, &name, quote!(const #name: usize = #index;));
         self.slots.push(initial);
         name
     }
@@ -181,13 +226,21 @@ impl<'a> Tables<'a> {
     }
 
     pub fn primitive(&mut self, primitive: &'static Primitive) -> Ident {
-        if !self.primitives.contains_key(primitive.name) {
+        if !self.primitives.contains_key(primitive) {
             let name = self.upper_case(primitive.name);
-            let path = primitive.rust_path.split("::").map(|segment| format_ident!("{segment}"));
-            self.items.push(quote!(use #(::#path)* as #name;));
-            self.primitives.insert(primitive.name, name);
+            let path = primitive.path().map(|segment| format_ident!("{segment}"));
+            self.add(
+                Section::Primitive,
+                &name,
+                quote!(use ::scheme_rt::compiled::primitives #(::#path)* as #name;),
+            );
+            self.primitives.insert(primitive, name);
         }
-        self.primitives[primitive.name].clone()
+        self.primitives[primitive].clone()
+    }
+
+    pub fn uses_expander(&self) -> bool {
+        self.primitives.keys().any(|primitive| primitive.is_in("eval") || primitive.is_in("syntax"))
     }
 
     pub fn site(&mut self, id: SiteId) -> TokenStream {
@@ -212,7 +265,7 @@ impl<'a> Tables<'a> {
             .map_or([0; 3], |at| [self.site_name(&at.file), at.line, at.column]);
         let fields = [procedure].into_iter().chain(place).chain([caller]);
         self.site_bytes.extend(fields.flat_map(u32::to_le_bytes));
-        let number = self.site_numbers.len() as u32;
+        let number = (self.site_bytes.len() / SiteTable::ENTRY_BYTES - 1) as u32;
         self.site_numbers.insert(id, number);
         number
     }
@@ -250,13 +303,17 @@ impl<'a> Tables<'a> {
 
     /// The fields of the module's `Contents` that these tables fill.
     pub fn contents(&mut self) -> TokenStream {
-        let (pools, symbols, cells) = (self.pools(), &self.symbols, &self.cells);
+        let (pools, cells) = (self.pools(), &self.cells);
+        let symbols =
+            self.symbols.iter().map(|it| it.map_or(quote!(None), |name| quote!(Some(#name))));
         let slots = Literal::byte_string(&freeze_plain(self.cx, &self.slots));
+        let slot_count = number(self.slots.len());
         let names = self.site_names.iter().map(|name| &**name);
         let sites = Literal::byte_string(&self.site_bytes);
         quote! {
             symbols: &[#(#symbols),*],
             slots: #slots,
+            slot_count: #slot_count,
             cells: &[#(#cells),*],
             pools: &[#(#pools),*],
             sites: rt::SiteTable { names: &[#(#names),*], sites: #sites },

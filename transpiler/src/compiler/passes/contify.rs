@@ -3,7 +3,7 @@
 //!
 //! Repeating the two merges mutually tail-recursive procedures into one loop, if it has one entry.
 
-use super::splice::{shifted, splice};
+use super::support::splice::{shifted, splice};
 use crate::compiler::cps::{
     Call, CallSite, Census, Cont, ENTRY, Exit, FunId, Label, Program, Role, Table, atoms,
 };

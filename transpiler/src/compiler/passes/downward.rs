@@ -2,7 +2,7 @@
 //! its receiver has returned. The runtime then leaves the waiting frames where they are.
 
 use crate::compiler::cps::{Atom, Call, Census, Exit, FunId, Inline, Op, Program, Table, Var};
-use scheme_rt::primitives::control::table;
+use runtime::primitives::control::table;
 
 pub fn mark_downward_continuations(program: &mut Program) {
     if !program.functions.iter().flat_map(|function| function.calls()).any(Call::is_call_cc) {

@@ -2,7 +2,7 @@
 //! its own frame, which is a return.
 
 use crate::compiler::cps::{Atom, Cause, Census, Exit, FunId, Function, Op, Program, Statement};
-use scheme_rt::primitives::control::table;
+use runtime::primitives::control::table;
 
 pub fn localise_escapes(program: &mut Program) {
     let census = Census::of(program);

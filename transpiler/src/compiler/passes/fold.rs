@@ -1,15 +1,16 @@
 //! Propagates constants and copies, finds the callee of each call, and lowers calls to primitives.
 
-use super::lower::lower;
+use super::support::lower::lower;
 use crate::compiler::cps::{
     Arity, Atom, Call, Cause, Cont, Exit, Failure, FunId, Function, Graph, Inline, Label, Op,
     Program, Role, Statement, Table, Type, Var,
 };
+use runtime::ast::Constant;
+use runtime::declare::in_rows::{Add, ApplyValues, Divide, Multiply, OnNumbers, Subtract};
+use runtime::declare::{Effect, Primitive, display_name};
+use runtime::machine::Trampoline;
+use runtime::value::Word;
 use rustc_hash::{FxHashMap, FxHashSet};
-use scheme_rt::ast::Constant;
-use scheme_rt::machine::Cx;
-use scheme_rt::primitives::{Effect, Primitive, display_name};
-use scheme_rt::value::Word;
 use std::mem;
 use std::rc::Rc;
 
@@ -34,13 +35,13 @@ impl Signature {
 }
 
 struct Folder<'a> {
-    cx: &'a mut Cx,
+    cx: &'a mut Trampoline,
     signatures: Table<FunId, Signature>,
     replacements: FxHashMap<Var, Atom>,
     definitions: FxHashMap<Var, (Op, Vec<Atom>)>,
 }
 
-pub fn fold(cx: &mut Cx, program: &mut Program) {
+pub fn fold(cx: &mut Trampoline, program: &mut Program) {
     let mut folder = Folder {
         cx,
         signatures: program.functions.iter().map(Signature::of).collect(),
@@ -223,7 +224,7 @@ impl Folder<'_> {
         let type_of = |index: usize| self.type_of(program, args[index]);
         match test {
             Inline::Eq | Inline::Eqv => match (args[0].immediate(), args[1].immediate()) {
-                (Some(a), Some(b)) if test == Inline::Eqv => Some(scheme_rt::data::eqv(a, b)),
+                (Some(a), Some(b)) if test == Inline::Eqv => Some(runtime::data::eqv(a, b)),
                 (Some(a), Some(b)) => Some(a == b),
                 _ => (!type_of(0).may_be(type_of(1) & Type::ANY)).then_some(false),
             },
@@ -245,8 +246,8 @@ impl Folder<'_> {
         let is_modest = |word: &Word| {
             !word.is_pointer() && word.as_fixnum().is_none_or(|n| n.abs() <= LARGEST_FOLDED_OPERAND)
         };
-        let is_cheap =
-            matches!(primitive.name, "+" | "-" | "*" | "/") || words.iter().skip(1).all(is_modest);
+        let is_cheap = matches!(primitive.intrinsic, OnNumbers(Add | Subtract | Multiply | Divide))
+            || words.iter().skip(1).all(is_modest);
         if primitive.effect != Effect::Pure
             || !is_cheap
             || words.iter().any(|word| word.is_pointer())
@@ -283,7 +284,7 @@ impl Folder<'_> {
         body: &mut Vec<Statement>,
     ) -> Exit {
         if let (Atom::Primitive(primitive), [consumer, returned]) = (call.callee, &call.args[..])
-            && primitive.name == "%apply-values"
+            && primitive.intrinsic == ApplyValues
             && let Some(values) = self.values_in(program, returned)
         {
             (call.callee, call.args) = (*consumer, values.to_vec());

@@ -4,7 +4,7 @@
 //! frame. Where several meet, the rest is a *piece* that they share. A loop gets a function of its
 //! own in the native form, so that a resumed loop is back at full speed.
 
-use super::regions::{extract, leave};
+use super::support::regions::{extract, leave};
 use crate::compiler::cps::{
     Atom, Call, Cont, ENTRY, Exit, FunId, Function, Graph, Label, Liveness, NOWHERE, Op, Program,
     Role, SavedFrame, Table, atoms,
@@ -71,10 +71,14 @@ fn rewrite(
             Start::Piece(_) => Role::Piece,
             Start::Loop(_) => Role::Loop,
         };
-        layout.functions.insert(
-            start,
-            program.functions.push(Function { suspends: true, ..function.offshoot(role) }),
-        );
+        let mut made = Function { suspends: true, ..function.offshoot(id, role) };
+        if let Start::Resume(label) = start {
+            let call = &function.conts[layout.graph.predecessors[label][0]].exit;
+            if let Exit::Call(call) = call {
+                made.position = program.sites[call.site].position.clone().or(made.position);
+            }
+        }
+        layout.functions.insert(start, program.functions.push(made));
     }
     let original = std::mem::take(&mut function.conts);
     for (&start, members) in &layout.members {

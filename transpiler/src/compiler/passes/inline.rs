@@ -1,7 +1,7 @@
 //! Copies small procedures into their callers, and larger ones to which the caller passes a
 //! known procedure, which specialises `map` and the folds to their lambda.
 
-use super::splice::{copy, replace_call};
+use super::support::splice::{copy, replace_call};
 use crate::compiler::cps::{Atom, Call, Census, Exit, FunId, Graph, Program, Role, Table};
 
 /// A copy of this size is no more than the call and its resume function.
@@ -20,13 +20,19 @@ struct Candidate {
     called_params: Vec<usize>,
 }
 
-/// `budget` is how much the program may still grow.
-pub fn inline(program: &mut Program, budget: &mut usize) {
+/// Sets how much all the rounds of inlining may add: an allowance, and a share of the program.
+pub fn allow_inlining(program: &mut Program) {
+    const ALLOWANCE: usize = 1500;
+    let size: usize = program.functions.iter().map(|function| function.size()).sum();
+    program.inlining_budget = ALLOWANCE + size / 8;
+}
+
+pub fn inline(program: &mut Program) {
     let census = Census::of(program);
     let mut candidates: Table<FunId, Option<Candidate>> = program.functions.parallel(None);
     for group in program.call_order() {
         for &id in &group {
-            inline_into(program, id, &census, &candidates, budget);
+            inline_into(program, id, &census, &candidates);
         }
         if let [id] = group[..] {
             candidates[id] = candidate(program, id);
@@ -58,7 +64,6 @@ fn inline_into(
     host: FunId,
     census: &Census,
     candidates: &Table<FunId, Option<Candidate>>,
-    budget: &mut usize,
 ) {
     let mut size = program.functions[host].size();
     let runs_once = program.functions[host].role == Role::TopLevel;
@@ -75,11 +80,14 @@ fn inline_into(
         let specialises = candidate.called_params.iter().any(|&index| is_known(call.args[index]));
         let cost = candidate.size.saturating_sub(FREE);
         let is_worthwhile = specialises || (candidate.is_simple && candidate.size <= SMALL);
-        if runs_once || !is_worthwhile || cost > *budget || (cost > 0 && size + cost > LARGEST_HOST)
+        if runs_once
+            || !is_worthwhile
+            || cost > program.inlining_budget
+            || (cost > 0 && size + cost > LARGEST_HOST)
         {
             continue;
         }
-        *budget -= cost;
+        program.inlining_budget -= cost;
         size += cost;
         let call = call.clone();
         let conts = copy(program, callee).conts;

@@ -1,26 +1,21 @@
 //! One pass a file. Each exports the function that the pipeline calls.
 
-mod arithmetic;
 mod closures;
 mod contify;
 mod downward;
 mod escapes;
-mod floats;
 mod fold;
 mod frames;
-mod infer;
 mod inline;
-mod lower;
 mod narrow;
 mod pack;
 mod peel;
 mod polls;
 mod prune;
-mod regions;
 mod room;
 mod specialise;
-mod splice;
 mod split;
+mod support;
 mod tidy;
 mod unbox;
 
@@ -30,7 +25,7 @@ pub use downward::mark_downward_continuations;
 pub use escapes::localise_escapes;
 pub use fold::fold;
 pub use frames::make_resume_functions;
-pub use inline::inline;
+pub use inline::{allow_inlining, inline};
 pub use narrow::narrow_wide_objects;
 pub use pack::pack_variables;
 pub use peel::peel_base_cases;

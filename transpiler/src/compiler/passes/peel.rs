@@ -3,7 +3,7 @@
 //! At least half the calls of such a procedure end in a base case, and each would otherwise pay for
 //! a native frame that only the recursive case needs.
 
-use super::splice::{copy, replace_call};
+use super::support::splice::{copy, replace_call};
 use crate::compiler::cps::{
     Call, Cont, ENTRY, Exit, FunId, Function, Graph, Label, NOWHERE, Op, Program, Table, atoms,
 };

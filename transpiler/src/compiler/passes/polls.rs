@@ -8,7 +8,7 @@ use crate::compiler::cps::{
     Call, Census, Cont, ENTRY, Exit, FunId, Function, Graph, Inline, Label, Op, Poll, Program,
     Role, Statement, Table, atoms,
 };
-use scheme_rt::heap::UNCHECKED_BYTES;
+use runtime::heap::UNCHECKED_BYTES;
 
 /// The most frames that may be stacked with no poll among them.
 const TALLEST: usize = 6;

@@ -8,8 +8,8 @@ use crate::compiler::cps::{
     Atom, Call, Cont, ENTRY, Exit, FunId, Function, Graph, Inline, Op, Program, Rep, Room,
     Statement, Table, Var, components,
 };
+use runtime::machine::LARGEST_PLAIN_FRAMES;
 use rustc_hash::FxHashSet;
-use scheme_rt::compiled::LARGEST_PLAIN_FRAMES;
 
 const BOXING: usize = 512;
 const UNBOXING: usize = 448;

@@ -1,10 +1,10 @@
 //! Uses inferred types to drop checks and barriers, and to choose the form of arithmetic.
 
-use super::arithmetic::{on_fixnums, on_flonums};
-use super::floats::choose_representations;
-use super::infer::{Findings, infer};
+use super::support::arithmetic::{on_fixnums, on_flonums};
+use super::support::floats::choose_representations;
+use super::support::infer::{Findings, infer};
 use crate::compiler::cps::{Atom, Exit, Inline, Numeric, Op, Program, Statement, Type};
-use scheme_rt::value::Word;
+use runtime::value::Word;
 
 pub fn specialise(program: &mut Program) {
     let findings = infer(program);

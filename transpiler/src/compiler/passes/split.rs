@@ -1,9 +1,9 @@
 //! Cuts huge functions into pieces that tail-call one another, to keep rustc's time linear and
 //! their frames bounded.
 
-use super::regions::{extract, leave};
+use super::support::regions::{extract, leave};
 use crate::compiler::cps::{
-    Cont, ENTRY, Exit, Function, Graph, Label, Liveness, Program, Role, Table,
+    Cont, ENTRY, Exit, FunId, Function, Graph, Label, Liveness, Program, Role, Table,
 };
 use std::collections::BTreeMap;
 use std::mem;
@@ -18,12 +18,12 @@ pub fn is_too_large(function: &Function) -> bool {
 pub fn split_large_functions(program: &mut Program) {
     for id in program.function_ids() {
         if is_too_large(&program.functions[id]) {
-            program.edit(id, split);
+            program.edit(id, |program, function| split(program, function, id));
         }
     }
 }
 
-fn split(program: &mut Program, function: &mut Function) {
+fn split(program: &mut Program, function: &mut Function, id: FunId) {
     cut_long_bodies(function);
     let graph = Graph::of(function);
     let liveness = Liveness::of(function, &graph);
@@ -41,7 +41,7 @@ fn split(program: &mut Program, function: &mut Function) {
     let role = if function.role == Role::TopLevel { Role::TopLevel } else { Role::Piece };
     let others = regions.keys().filter(|&&head| head != ENTRY);
     let pieces: BTreeMap<_, _> =
-        others.map(|&head| (head, program.functions.push(function.offshoot(role)))).collect();
+        others.map(|&head| (head, program.functions.push(function.offshoot(id, role)))).collect();
     let original = mem::take(&mut function.conts);
     for (head, members) in regions {
         let outside = |target, args: &[_]| leave(pieces[&target], &liveness[target], args);

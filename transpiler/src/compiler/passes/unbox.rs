@@ -1,36 +1,12 @@
 //! Takes an assigned variable out of its box if no closure and no continuation can capture it.
 
+use super::support::boxes::{accessed_box, private_boxes};
 use crate::compiler::cps::{
-    Atom, Call, Census, Cont, Exit, FunId, Function, Graph, Inline, Label, Liveness, Op, Program,
+    Atom, Call, Census, Cont, Exit, FunId, Function, Graph, Label, Liveness, Op, Program,
     Statement, Table, Var, WIDEST, atoms,
 };
+use runtime::primitives::control;
 use rustc_hash::{FxHashMap, FxHashSet};
-use scheme_rt::primitives::control;
-
-/// The box that a statement reads or writes.
-pub fn accessed_box(statement: &Statement) -> Option<Var> {
-    let is_access =
-        matches!(statement.op, Op::Inline(Inline::Unbox | Inline::SetBox | Inline::PutBox));
-    if is_access { statement.args[0].var() } else { None }
-}
-
-/// The boxes that `statements` make and access, and that nothing else mentions.
-pub fn private_boxes<'a>(
-    statements: impl Iterator<Item = &'a Statement>,
-    census: &Census,
-) -> FxHashSet<Var> {
-    let mut made = FxHashSet::default();
-    let mut accesses: FxHashMap<Var, u32> = FxHashMap::default();
-    for statement in statements {
-        if statement.op == Op::Inline(Inline::MakeBox) {
-            made.insert(statement.var);
-        } else if let Some(var) = accessed_box(statement) {
-            *accesses.entry(var).or_default() += 1;
-        }
-    }
-    made.retain(|var| accesses.get(var) == Some(&census.uses[*var]));
-    made
-}
 
 pub fn unbox(program: &mut Program) {
     let census = Census::of(program);

@@ -10,9 +10,9 @@ use super::wrappers::allowances;
 use platforms::Answers;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use scheme_rt::diagnostic::Diagnostic;
-use scheme_rt::expander::{FeatureUse, Options};
-use scheme_rt::source::Span;
+use runtime::diagnostic::Diagnostic;
+use runtime::expander::{FeatureUse, Options};
+use runtime::source::Span;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -43,6 +43,8 @@ pub enum Runtime {
 struct Root {
     default_name: String,
     is_library: bool,
+    /// Whether the code, or Rust code that calls it, may need scheme-rt's `eval` feature.
+    needs_eval: bool,
     documentation: TokenStream,
     code: String,
     warnings: Vec<Diagnostic>,
@@ -67,9 +69,12 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Dia
         Some(name) => manifest::check_name(name).map(|()| name.clone()),
         None => Ok(manifest::usable_name(&root.default_name)),
     };
-    let manifest = name.and_then(|name| manifest::write(&name, root.is_library, options));
+    let is_portable = Answers::new(&used, &relative.features).is_empty();
+    let needs_eval = root.needs_eval || !is_portable;
+    let manifest =
+        name.and_then(|name| manifest::write(&name, root.is_library, needs_eval, options));
     let mut files = BTreeMap::from([("Cargo.toml".to_owned(), manifest.map_err(refusal)?.into())]);
-    let code = if Answers::new(&used, &relative.features).is_empty() {
+    let code = if is_portable {
         root.code
     } else {
         root_for_every_platform(&file_name, &relative, &root, &mut files)
@@ -127,6 +132,7 @@ fn translate(path: &Path, options: Options) -> (Result<Root, Vec<Diagnostic>>, F
 fn root(translator: &mut Translator, path: &Path) -> Result<Root, Vec<Diagnostic>> {
     let file = translator.read(path)?;
     let (is_library, mut default_name) = (translator.is_library(&file), name_of_file(path));
+    let mut needs_eval = true;
     let (documentation, code) = if is_library {
         let (modules, parts): (Vec<_>, _) = translator.modules(&file)?.into_iter().unzip();
         if let [only] = &modules[..] {
@@ -134,10 +140,12 @@ fn root(translator: &mut Translator, path: &Path) -> Result<Root, Vec<Diagnostic
         }
         library_root(&modules, translator.compile(parts, &Exported::new())?.items)
     } else {
-        (TokenStream::new(), translator.executable(&file)?)
+        let output = translator.executable(&file)?;
+        needs_eval = output.uses_expander;
+        (TokenStream::new(), output.source())
     };
     let warnings = std::mem::take(&mut translator.warnings);
-    Ok(Root { default_name, is_library, documentation, code, warnings })
+    Ok(Root { default_name, is_library, needs_eval, documentation, code, warnings })
 }
 
 /// One library is the crate itself, and several are a module each. Gives its documentation too.
@@ -146,7 +154,7 @@ fn library_root(modules: &[RustModule], code: TokenStream) -> (TokenStream, Stri
         let (name, documentation) = (format_ident!("{}", module.name), module.documentation(false));
         let items = module.items(
             &quote!(
-                pub use super::super::__shared::LINKED;
+                pub use super::super::__shared::linked;
             ),
             entry,
         );

@@ -1,7 +1,7 @@
 //! A crate is generated before its target is known. Where `cond-expand` asks about the platform,
 //! the source is translated once for each set of answers, and `cfg` chooses among them.
 
-use scheme_rt::expander::{FeatureUse, Features};
+use runtime::expander::{FeatureUse, Features};
 
 // rustc's names for the platforms that have a standard library and 64-bit pointers, or may.
 const UNIX_SYSTEMS: &str = "linux macos android ios freebsd netbsd openbsd dragonfly solaris \

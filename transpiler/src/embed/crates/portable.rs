@@ -1,7 +1,7 @@
 //! Names source files relative to the main one, so that a generated crate is the same wherever the
 //! source lies and whichever directory the command ran in.
 
-use scheme_rt::expander::{Loader, Options};
+use runtime::expander::{Loader, Options};
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 use std::{fs, io};

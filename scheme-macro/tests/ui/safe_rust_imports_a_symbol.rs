@@ -1,0 +1,7 @@
+#![forbid(unsafe_code)]
+
+type Module = String;
+
+scheme_rt::compiled::link::import!("anything");
+
+fn main() {}

@@ -1,0 +1,7 @@
+//! How code uses its context's heap. Whatever fills the heap here also asks for a collection.
+
+mod allocate;
+mod construct;
+mod requests;
+mod roots;
+mod store;

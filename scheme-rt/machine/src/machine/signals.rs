@@ -1,0 +1,204 @@
+//! The two limits that running code polls, and the owner that keeps them beside a context.
+//!
+//! Another thread may trip the limits, so they cannot be inside the `&mut Cx`. They sit just
+//! before it in one allocation, where compiled code reaches them with a single load.
+
+use super::{Cx, MakeCondition, Settings, Trampoline};
+use std::cell::UnsafeCell;
+use std::marker::PhantomData;
+use std::mem::{ManuallyDrop, offset_of};
+use std::ops::{Deref, DerefMut};
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+#[derive(Default)]
+#[repr(C)]
+struct Signals {
+    interrupted: AtomicBool,
+    collection_due: AtomicBool,
+    stack_limit: AtomicUsize,
+    heap_limit: AtomicUsize,
+}
+
+impl Signals {
+    /// Makes every poll fail.
+    #[inline]
+    fn trip(&self) {
+        self.stack_limit.store(usize::MAX, Relaxed);
+        self.heap_limit.store(0, Relaxed);
+    }
+}
+
+#[repr(C)]
+struct Shell {
+    signals: Signals,
+    cx: UnsafeCell<ManuallyDrop<Trampoline>>,
+}
+
+// SAFETY: only the `Machine`, which is not `Send`, touches or drops `cx`.
+unsafe impl Send for Shell {}
+// SAFETY: as above.
+unsafe impl Sync for Shell {}
+
+/// Owns a context.
+pub struct Machine {
+    shell: Arc<Shell>,
+    _single_threaded: PhantomData<*mut Cx>,
+}
+
+impl Machine {
+    /// # Safety
+    /// All code that is given the context keeps [the rule for words](crate::value). This is the one
+    /// way to a word that points anywhere, so safe Rust that never calls it cannot break the rule.
+    pub unsafe fn new(settings: Settings, make_condition: MakeCondition) -> Machine {
+        let cx = Trampoline(Cx::new(settings, make_condition));
+        let cx = UnsafeCell::new(ManuallyDrop::new(cx));
+        let shell = Arc::new(Shell { signals: Signals::default(), cx });
+        Arc::as_ptr(&shell).expose_provenance();
+        Machine { shell, _single_threaded: PhantomData }
+    }
+}
+
+impl Deref for Machine {
+    type Target = Trampoline;
+
+    #[inline(always)]
+    fn deref(&self) -> &Trampoline {
+        // SAFETY: the machine is the context's only owner.
+        unsafe { &*self.shell.cx.get() }
+    }
+}
+
+impl DerefMut for Machine {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Trampoline {
+        // SAFETY: the machine is the context's only owner.
+        unsafe { &mut *self.shell.cx.get() }
+    }
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        // SAFETY: nothing reaches the context afterwards.
+        unsafe { ManuallyDrop::drop(&mut *self.shell.cx.get()) }
+    }
+}
+
+/// Stops a context's running code, from any thread or from a signal handler.
+#[derive(Clone)]
+pub struct Interrupter(Arc<Shell>);
+
+impl Interrupter {
+    /// Ends the current run, or else the next one, with [`Stop::Interrupted`](super::Stop).
+    pub fn interrupt(&self) {
+        let signals = &self.0.signals;
+        signals.interrupted.store(true, SeqCst);
+        std::sync::atomic::fence(SeqCst);
+        signals.trip();
+    }
+
+    /// Withdraws an interrupt that has not been served.
+    pub fn clear(&self) {
+        self.0.signals.interrupted.store(false, SeqCst);
+    }
+}
+
+/// The `asm!` is not marked pure, or LLVM would hoist it from loops into a saved register.
+#[inline(always)]
+pub(super) fn stack_pointer() -> usize {
+    let pointer: usize;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: reads one register.
+    unsafe {
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: reads one register.
+    unsafe {
+        std::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    {
+        let marker = 0_u8;
+        pointer = ptr::from_ref(std::hint::black_box(&marker)).addr();
+    }
+    pointer
+}
+
+impl Cx {
+    #[inline(always)]
+    fn shell(&self) -> *const Shell {
+        ptr::with_exposed_provenance(ptr::from_ref(self).addr().wrapping_sub(offset_of!(Shell, cx)))
+    }
+
+    #[inline(always)]
+    fn signals(&self) -> &Signals {
+        // SAFETY: a context exists only inside a `Shell`, whose provenance `Machine::new` exposed.
+        unsafe { &(*self.shell()).signals }
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        // SAFETY: the shell is in the `Arc` that the machine holds.
+        unsafe {
+            Arc::increment_strong_count(self.shell());
+            Interrupter(Arc::from_raw(self.shell()))
+        }
+    }
+
+    /// Whether code that is about to call must first return to the trampoline: the native stack
+    /// is used up, a collection is due or an interrupt waits.
+    #[inline(always)]
+    pub fn must_yield(&self) -> bool {
+        stack_pointer() < self.signals().stack_limit.load(Relaxed)
+    }
+
+    /// The same for code that is about to loop or allocate. It ignores the native stack.
+    #[inline(always)]
+    pub fn must_collect(&self) -> bool {
+        self.heap.next > self.signals().heap_limit.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn request_collection(&self) {
+        self.signals().collection_due.store(true, Relaxed);
+        self.signals().trip();
+    }
+
+    /// Whether an interrupt waits. A primitive that may run for long polls this.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.signals().interrupted.load(Relaxed)
+    }
+
+    pub fn take_interrupt(&self) -> bool {
+        self.is_interrupted() && self.signals().interrupted.swap(false, SeqCst)
+    }
+
+    pub(super) fn take_collection_request(&self) -> bool {
+        let requested = self.signals().collection_due.load(Relaxed);
+        self.signals().collection_due.store(false, Relaxed);
+        requested || self.heap.next > self.heap.nursery_end()
+    }
+
+    /// Sets the limits for running, unless something waits to be served.
+    #[inline]
+    pub(super) fn arm(&self, stack_limit: usize) {
+        let signals = self.signals();
+        let heap_limit = self.heap.nursery_end();
+        // Calls from Rust in a loop find them set, and so avoid the fence.
+        if signals.stack_limit.load(Relaxed) == stack_limit
+            && signals.heap_limit.load(Relaxed) == heap_limit
+        {
+            return;
+        }
+        signals.stack_limit.store(stack_limit, Relaxed);
+        signals.heap_limit.store(heap_limit, Relaxed);
+        // Without the fence, these stores could hide an interrupt's.
+        std::sync::atomic::fence(SeqCst);
+        if signals.interrupted.load(Relaxed) || signals.collection_due.load(Relaxed) {
+            signals.trip();
+        }
+    }
+}

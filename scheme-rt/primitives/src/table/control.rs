@@ -1,0 +1,111 @@
+//! Application, continuations, multiple values and the dynamic state.
+
+use crate::declare::{Argument, List, Rest, primitives};
+use crate::machine::{Cx, Fault, Outcome, Parameter};
+use crate::value::{Procedure, Word};
+use crate::{condition, process};
+
+primitives! {
+    "procedure?" => is_procedure, Pure, IsProcedure;
+    "apply" => apply, Calls;
+    "call-with-current-continuation" => call_cc, Calls;
+    "%call-with-escape" => call_with_escape = Cx::call_with_escape, Calls;
+    "values" => values, Reads, MakeValues;
+    "%apply-values" => apply_values, Calls, ApplyValues;
+    "raise" => raise, Raises;
+    "raise-continuable" => raise_continuable, Calls;
+    "%handlers" => handlers, Reads;
+    "%set-handlers!" => set_handlers, Writes;
+    "%wind!" => wind, Writes;
+    "%unwind!" => unwind, Writes;
+    "%make-parameter" => make_parameter, Reads, MakeParameter;
+    "%parameter-converter" => parameter_converter, Reads;
+    "%parameters" => parameters, Reads;
+    "%bind-parameter" => bind_parameter, Reads;
+    "%set-parameters!" => set_parameters, Writes;
+}
+
+fn is_procedure(_: &mut Cx, value: Word) -> bool {
+    value.as_procedure().is_some()
+}
+
+fn apply(cx: &mut Cx, callee: Procedure, first: Word, others: Rest) -> Outcome<Word> {
+    let list = List::check(others.last().copied().unwrap_or(first))?;
+    let (leading, count) = (others.len(), others.len() + list.length);
+    let buffer = cx.argument_buffer(count);
+    if let [middle @ .., _] = others {
+        buffer[0] = first;
+        buffer[1..leading].copy_from_slice(middle);
+    }
+    buffer[leading..count].iter_mut().zip(list.items()).for_each(|(slot, item)| *slot = item);
+    let first = [buffer[0], buffer[1], buffer[2]];
+    // A nest of `apply`s would otherwise recurse without a poll.
+    if cx.must_yield() {
+        let arguments = cx.argument_buffer(count)[..count].to_vec();
+        return Ok(cx.on_trampoline(move |cx| Ok(cx.call(callee.word(), &arguments))));
+    }
+    Ok(cx.call_prepared(callee.word(), first, count))
+}
+
+fn call_cc(cx: &mut Cx, receiver: Procedure) -> Word {
+    cx.capture(receiver.word())
+}
+
+fn values(cx: &mut Cx, values: Rest) -> Word {
+    cx.values(values)
+}
+
+/// Calls `consumer` with the values that one returned word stands for.
+fn apply_values(cx: &mut Cx, consumer: Word, returned: Word) -> Word {
+    match returned.as_values() {
+        Some(values) => cx.call(consumer, values.items()),
+        None => cx.call(consumer, &[returned]),
+    }
+}
+
+fn raise(_: &mut Cx, object: Word) -> Outcome<Word> {
+    Err(Fault::raise(object))
+}
+
+fn raise_continuable(cx: &mut Cx, object: Word) -> Word {
+    if cx.dynamic().handlers.is_null() && condition::is_mild(cx, object) {
+        return cx.on_trampoline(move |cx| process::warn(cx, object).map(|()| Word::UNSPECIFIED));
+    }
+    cx.raise_continuable(object)
+}
+
+fn handlers(cx: &mut Cx) -> Word {
+    cx.dynamic().handlers
+}
+
+fn set_handlers(cx: &mut Cx, handlers: Word) {
+    cx.dynamic().handlers = handlers;
+}
+
+fn wind(cx: &mut Cx, entry: Word, exit: Word) {
+    cx.wind(entry, exit);
+}
+
+fn unwind(cx: &mut Cx) {
+    cx.unwind();
+}
+
+fn make_parameter(cx: &mut Cx, value: Word, converter: Word) -> Parameter {
+    Parameter::new(cx, value, converter)
+}
+
+fn parameter_converter(_: &mut Cx, parameter: Word) -> Outcome<Word> {
+    Parameter::check(parameter).map(Parameter::converter).map_err(|fault| fault.by("parameterize"))
+}
+
+fn parameters(cx: &mut Cx) -> Word {
+    cx.dynamic().parameters
+}
+
+fn bind_parameter(cx: &mut Cx, parameter: Parameter, value: Word, parameters: Word) -> Word {
+    parameter.bind(cx, value, parameters)
+}
+
+fn set_parameters(cx: &mut Cx, parameters: Word) {
+    cx.dynamic().parameters = parameters;
+}

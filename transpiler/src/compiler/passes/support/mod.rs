@@ -1,0 +1,9 @@
+//! The analyses and rewrites that the passes are made of.
+
+pub mod arithmetic;
+pub mod boxes;
+pub mod floats;
+pub mod infer;
+pub mod lower;
+pub mod regions;
+pub mod splice;
