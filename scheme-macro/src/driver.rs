@@ -11,6 +11,7 @@ use runtime::diagnostic::Diagnostic;
 use runtime::expander::{Features, Options, Part};
 use runtime::source::SourceFile;
 use scheme_transpiler::embed::{RustModule, Translator, compiled_module, target};
+use scheme_transpiler::rust_library::{Placement, RustLibraries};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::LazyLock;
@@ -52,7 +53,7 @@ pub fn scheme(input: proc_macro::TokenStream) -> Result<TokenStream> {
         }
         let items = in_each(Home::candidates(place, &["scheme", "library"]), |mut job| {
             let file = job.source(&text);
-            let modules = job.translator.modules(&file);
+            let modules = job.translator.scheme_modules(&file);
             job.items(modules, |each| locate(each, &file, &text, literal.is_some()))
         });
         let items = if text.is_guess { items.unwrap_or_default() } else { items? };
@@ -145,9 +146,9 @@ impl Job {
         let folders = [package_directory().join("src"), package_directory()];
         let library_paths = folders.iter().map(|folder| home.shown(folder)).collect();
         let loader = Rc::new(home.clone());
-        let translator =
-            Translator::new(Options { loader, library_paths, features, ..Options::default() });
-        Ok(Job { translator, home })
+        let mut options = Options { loader, library_paths, features, ..Options::default() };
+        RustLibraries::install(&mut options, Placement::InCrate, None);
+        Ok(Job { translator: Translator::new(options), home })
     }
 
     fn source(&self, text: &Text) -> Rc<SourceFile> {

@@ -74,7 +74,8 @@ pub fn scheme(input: TokenStream) -> TokenStream {
 /// function `run`. Cargo rebuilds the crate when the file, or one that it uses, changes.
 ///
 /// The path is relative to the Rust file, or else to the package. A module is named after its
-/// library, unless `as name` follows the path.
+/// library, unless `as name` follows the path. For a Rust file of the crate, the module `NAME_rs`
+/// lets `eval` import that as a library.
 ///
 /// ```
 /// scheme_macro::include_scheme!("tests/scheme/queue.sld");

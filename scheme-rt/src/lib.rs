@@ -23,14 +23,17 @@
 //! | `i8` to `i128`, `u8` to `u128`, `isize`, `usize`, [`BigInt`] | exact integer, checked against the type's range |
 //! | `f32`, `f64` | flonum; from any real number |
 //! | `bool`, `char` | boolean, character |
-//! | `String`, `&str` | string |
+//! | `String`, `&str`, `PathBuf` | string |
 //! | `Option<T>` | `#f` for `None` |
 //! | [`Maybe<T>`] | the unspecified value for `None`, so that `#f` can be `Some(false)` |
-//! | `Vec<T>`, `[T; N]`, `&[T]` | list; also from a vector or a bytevector |
+//! | `Vec<T>`, `[T; N]`, `&[T]`, `HashSet`, `BTreeSet` | list; also from a vector or a bytevector |
 //! | `Vec<(K, V)>` | association list; also from a hashtable |
 //! | `HashMap`, `BTreeMap` | `equal?` hashtable; also from an association list |
 //! | [`Symbol`], [`Pair`], [`Vector`], [`Bytevector`] | what they are called |
 //! | [`Value`], [`Procedure`], [`Object`] | the same object, not a copy |
+//! | [`VectorRef`], [`BytevectorRef`], [`RecordRef`], [`TableRef`] | the same container, to read and write in place |
+//! | [`Generator<T>`] | a generator, as an iterator |
+//! | `#[derive(IntoScheme, FromScheme)]` | structs and enums, with the `derive` feature |
 //! | `Serde<T>` | structs and enums, with the `serde` feature |
 //!
 //! [`IntoValues`] and [`FromValues`] convert arguments and multiple values, as tuples.
@@ -51,6 +54,6 @@ pub mod compiled;
 #[cfg(feature = "eval")]
 use scheme_rt_eval::interpreter;
 #[cfg(feature = "eval")]
-use scheme_rt_expander::expander;
+use scheme_rt_expander::{diagnostic, expander};
 use scheme_rt_machine::{heap, machine, source, value};
 use scheme_rt_primitives::{condition, data, declare, number, port, printer, process};

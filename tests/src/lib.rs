@@ -2,10 +2,12 @@
 //! to run a process and see what it cost.
 
 mod finished;
+mod folder;
 pub mod large;
 pub mod random;
 
 pub use finished::{Finish, Finished};
+pub use folder::{ENGINES, Folder, assert_mentions};
 
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};

@@ -48,7 +48,7 @@ fn contents(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 #[test]
 fn the_example_crates_print_what_they_should() {
-    for name in ["build-script", "guided-tour", "macro"] {
+    for name in ["build-script", "guided-tour", "macro", "shop-rules"] {
         let example = root().join("examples").join(name);
         let expected = fs::read_to_string(example.join("expected.txt")).unwrap();
         assert_eq!(succeed(&mut cargo(&example, "run")), expected);

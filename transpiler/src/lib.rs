@@ -13,3 +13,5 @@ pub mod compiler;
 pub mod embed;
 #[doc(hidden)]
 pub mod report;
+#[doc(hidden)]
+pub mod rust_library;

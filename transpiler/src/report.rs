@@ -13,6 +13,9 @@ pub enum Style {
 
 /// The text of one diagnostic, without a final newline.
 pub fn render(diagnostic: &Diagnostic, style: Style) -> String {
+    if let Some(text) = &diagnostic.verbatim {
+        return text.trim_end().into();
+    }
     let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
     let mut group = Group::with_title(level.primary_title(&diagnostic.message));
 

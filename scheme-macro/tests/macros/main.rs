@@ -4,6 +4,8 @@
 mod expressions;
 mod libraries;
 mod linking;
+mod rust_files;
+mod tools;
 
 #[test]
 #[ignore = "builds the compiler again; .ci/run runs it"]

@@ -27,12 +27,14 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What the user might do about it.
     pub help: Vec<String>,
+    /// Another tool's own drawing of the fault.
+    pub verbatim: Option<String>,
 }
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
-        let (labels, notes, help) = Default::default();
-        Diagnostic { severity: Severity::Error, message: message.into(), span, labels, notes, help }
+        let (message, (labels, notes, help, verbatim)) = (message.into(), Default::default());
+        Diagnostic { severity: Severity::Error, message, span, labels, notes, help, verbatim }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {

@@ -104,7 +104,7 @@ impl Real {
     }
 
     #[inline(always)]
-    pub(super) fn is_float(self) -> bool {
+    pub(crate) fn is_float(self) -> bool {
         self.word == Real::IS_FLOAT
     }
 

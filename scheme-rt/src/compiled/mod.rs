@@ -26,7 +26,7 @@ pub use scheme_rt_primitives::module::{Contents, Module, Pool, Registration, mai
 pub mod primitives {
     #[cfg(feature = "eval")]
     pub use scheme_rt_eval::table::{eval, syntax};
-    pub use scheme_rt_primitives::table::{control, data, io, linking, numbers};
+    pub use scheme_rt_primitives::table::{control, data, io, linking, numbers, rust};
 }
 
 pub const FALSE: Word = Word::FALSE;

@@ -2,7 +2,7 @@
 
 use super::Context;
 #[cfg(feature = "eval")]
-use super::listed::Listed;
+use super::eval::Listed;
 use super::world::World;
 #[cfg(feature = "eval")]
 use crate::expander::{self, LibraryFilter, Options};
@@ -34,6 +34,7 @@ pub struct ContextBuilder {
     #[cfg(feature = "eval")]
     library_paths: Vec<PathBuf>,
     time_limit: Option<Duration>,
+    fuel: Option<u64>,
     captures_output: bool,
 }
 
@@ -112,6 +113,17 @@ impl ContextBuilder {
         self
     }
 
+    /// Starts with a limit on steps: see [`Context::set_fuel`].
+    ///
+    /// ```
+    /// let mut cx = scheme_rt::Context::builder().fuel(10_000).build();
+    /// assert!(cx.run("(do () (#f))").is_err());
+    /// ```
+    pub fn fuel(mut self, steps: u64) -> Self {
+        self.fuel = Some(steps);
+        self
+    }
+
     /// Keeps the context from the process's standard streams: input is empty, and output waits for
     /// [`Context::take_output`] and [`Context::take_error_output`].
     ///
@@ -146,12 +158,13 @@ impl ContextBuilder {
         #[cfg(feature = "eval")]
         configure_expander(&world, self.libraries, self.library_paths);
         world.set_time_limit(self.time_limit);
+        world.with(|cx| cx.set_fuel(self.fuel));
         if self.captures_output {
             world.ports.set_input(Vec::new());
             world.ports.capture(Stream::Output);
             world.ports.capture(Stream::Error);
         }
-        Context { world }
+        Context { world, environment: Some(0) }
     }
 }
 

@@ -1,12 +1,10 @@
 //! One Scheme world, as the host sees it.
 
 use super::world::World;
-use super::{ContextBuilder, InterruptHandle, IntoScheme, Result, Value};
+use super::{ContextBuilder, IntoScheme, Result, Value};
 use crate::machine::Settings;
-use crate::port::Stream;
 use std::fmt;
 use std::rc::Rc;
-use std::time::Duration;
 
 /// A Scheme world: a heap, its libraries and its variables.
 ///
@@ -21,6 +19,8 @@ use std::time::Duration;
 /// ```
 pub struct Context {
     pub(super) world: Rc<World>,
+    /// The top level in which text is evaluated. Without one, it is that of the running code.
+    pub(super) environment: Option<usize>,
 }
 
 thread_local! {
@@ -36,7 +36,7 @@ impl Context {
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
     pub fn new() -> Context {
-        Context { world: World::new(Settings::default()) }
+        Context { world: World::new(Settings::default()), environment: Some(0) }
     }
 
     /// Starts a context with limits, a choice of libraries or captured output.
@@ -66,7 +66,7 @@ impl Context {
     /// Another handle to the same world.
     #[inline]
     pub(super) fn alias(&self) -> Context {
-        Context { world: self.world.clone() }
+        Context { world: self.world.clone(), environment: self.environment }
     }
 
     /// Converts a Rust value.
@@ -77,6 +77,7 @@ impl Context {
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
     pub fn value(&mut self, value: impl IntoScheme) -> Result<Value> {
+        self.world.check_available()?;
         value.into_scheme(self)
     }
 
@@ -93,63 +94,6 @@ impl Context {
     /// ```
     pub fn collect_garbage(&mut self) {
         self.world.collect(true);
-    }
-
-    /// A handle with which any thread can stop this context's running code, compiled or not.
-    ///
-    /// ```
-    /// let mut cx = scheme_rt::Context::new();
-    /// let handle = cx.interrupt_handle();
-    /// cx.define_procedure("give-up!", move || handle.interrupt())?;
-    /// assert!(cx.eval::<()>("(give-up!) (let loop () (loop))").is_err());
-    /// # Ok::<(), scheme_rt::Error>(())
-    /// ```
-    pub fn interrupt_handle(&self) -> InterruptHandle {
-        InterruptHandle(self.world.interrupter())
-    }
-
-    /// Sets or removes the wall-clock time that each call into Scheme may take, the calls nested
-    /// in it included. A thread keeps the time for as long as there is a limit.
-    ///
-    /// ```
-    /// # use scheme_rt::{Context, ErrorKind};
-    /// let mut cx = Context::new();
-    /// cx.set_time_limit(Some(std::time::Duration::from_millis(20)));
-    /// let error = cx.eval::<()>("(let loop () (loop))").unwrap_err();
-    /// assert_eq!(error.kind(), ErrorKind::TimedOut);
-    /// ```
-    pub fn set_time_limit(&mut self, limit: Option<Duration>) {
-        self.world.set_time_limit(limit);
-    }
-
-    /// What has been written to the standard output port since this was last called, if the
-    /// context [captures output](ContextBuilder::capture_output).
-    ///
-    /// ```
-    /// let mut cx = scheme_rt::Context::builder().capture_output().build();
-    /// cx.eval::<()>("(write 'hello)")?;
-    /// assert_eq!(cx.take_output(), "hello");
-    /// assert_eq!(cx.take_output(), "");
-    /// # Ok::<(), scheme_rt::Error>(())
-    /// ```
-    pub fn take_output(&mut self) -> String {
-        self.take_captured(Stream::Output)
-    }
-
-    /// Like [`Context::take_output`], for the standard error port.
-    ///
-    /// ```
-    /// let mut cx = scheme_rt::Context::builder().capture_output().build();
-    /// cx.eval::<()>("(write 'oops (current-error-port))")?;
-    /// assert_eq!(cx.take_error_output(), "oops");
-    /// # Ok::<(), scheme_rt::Error>(())
-    /// ```
-    pub fn take_error_output(&mut self) -> String {
-        self.take_captured(Stream::Error)
-    }
-
-    fn take_captured(&self, stream: Stream) -> String {
-        String::from_utf8_lossy(&self.world.ports.take_captured(stream)).into_owned()
     }
 }
 

@@ -1,7 +1,9 @@
 //! The error type of the host API.
 
+use super::local_error::LocalError;
 use super::transfer::Ticket;
 use crate::machine::Backtrace;
+use std::any::Any;
 use std::error::Error as StdError;
 use std::fmt;
 use std::sync::Arc;
@@ -38,6 +40,8 @@ pub(super) struct Details {
     pub position: Option<Position>,
     pub backtrace: Backtrace,
     pub external: Option<Arc<dyn StdError + Send + Sync>>,
+    /// Stands for `external` if that may not leave its thread.
+    pub local: Option<Arc<LocalError>>,
     /// Finds what this error was in Scheme, which cannot leave its thread as the error can.
     pub ticket: Option<Arc<Ticket>>,
 }
@@ -74,6 +78,8 @@ pub enum ErrorKind {
     /// A handle was used in another context or after its own was dropped, a lent closure was called
     /// after its scope, something was borrowed twice, or a listed library is misspelt.
     Misuse,
+    /// The context ran out of [fuel](crate::Context::set_fuel).
+    OutOfFuel,
 }
 
 /// A place in Scheme source.
@@ -125,11 +131,30 @@ impl Error {
         }
     }
 
+    /// What a closure's error of any type stands for.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn of_any<E: fmt::Display + 'static>(error: E) -> Error {
+        let (original, describe): (Box<dyn Any>, _) = (Box::new(error), E::to_string);
+        let original = match original.downcast::<Error>() {
+            Ok(error) => return *error,
+            Err(other) => other.downcast::<Box<dyn StdError + Send + Sync>>(),
+        };
+        let original = match original {
+            Ok(external) => return Error::new(*external),
+            Err(other) => other,
+        };
+        let message = original.downcast_ref().map(describe).unwrap_or_default();
+        let mut error = Error::of_kind(ErrorKind::External, message);
+        error.0.local = Some(Arc::new(LocalError::new(original)));
+        error
+    }
+
     #[cold]
     pub(super) fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Error {
-        let (position, backtrace, external, ticket) = Default::default();
+        let (position, backtrace, external, local, ticket) = Default::default();
         let message = message.into();
-        Error(Box::new(Details { kind, message, position, backtrace, external, ticket }))
+        Error(Box::new(Details { kind, message, position, backtrace, external, local, ticket }))
     }
 
     /// What sort of failure this is.
@@ -174,7 +199,8 @@ impl Error {
         self.0.backtrace.to_string()
     }
 
-    /// The Rust error that this one wraps, even if it has been through Scheme since.
+    /// The Rust error that this one wraps, even if it has been through Scheme since. One that a
+    /// closure returned without [`Error::new`] is found only on that closure's thread.
     ///
     /// ```
     /// let mut cx = scheme_rt::Context::new();
@@ -184,7 +210,10 @@ impl Error {
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
     pub fn downcast_ref<E: StdError + 'static>(&self) -> Option<&E> {
-        self.0.external.as_ref()?.downcast_ref()
+        match &self.0.local {
+            Some(local) => local.downcast_ref(),
+            None => self.0.external.as_ref()?.downcast_ref(),
+        }
     }
 }
 

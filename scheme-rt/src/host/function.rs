@@ -1,21 +1,29 @@
 //! Rust closures as Scheme procedures.
 
-use super::convert::Supply;
+use super::call::Call;
 use super::deferred::Deferred;
-use super::world::World;
-use super::{Context, Error, ErrorKind, FromValues, IntoValues, Procedure, Result, Value};
-use crate::machine::{Arguments, Cx};
+use super::parameter::Parameter;
+use super::{Context, Error, ErrorKind, IntoValues, Procedure, Result};
+use crate::machine::{Arguments, Cx, Host, Trampoline};
 use crate::value::{self, Word};
+use scheme_rt_machine::unchecked::{captured, native};
 use std::cell::RefCell;
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 
-/// A closure or function that can be a Scheme procedure.
+/// A closure, a function or a method that can be a Scheme procedure.
 ///
-/// It takes an optional `&mut Context` and then up to twelve parameters that are [`FromValues`],
-/// and returns anything that is [`IntoValues`], such as a [`Result`]. A closure must state the
-/// types of its parameters. Trailing [`Option`]s may be left out of a call, and a last
-/// [`Variadic`](crate::Variadic) takes all the arguments that remain. The compiler infers
-/// `Signature`. A bound on `&F` means that `F` must be `Fn`, not only `FnMut`.
+/// It takes an optional `&mut Context` and up to twelve other parameters, whose types a closure
+/// must state. It returns anything that is [`IntoValues`], such as a [`Result`].
+///
+/// | Parameter | Takes |
+/// |---|---|
+/// | anything [`FromValues`](crate::FromValues) | a copy, or a handle |
+/// | `&str`, `&Path`, `&[T]` | a string, or a list, vector or bytevector |
+/// | `&T`, `&mut T` | an [`Object<T>`](crate::Object), which it borrows for the call |
+/// | an `Option` of those | also `#f`; a trailing one may be left out |
+/// | a last [`Variadic`](crate::Variadic) | all the arguments that remain |
+///
+/// The compiler infers `Signature`. A bound on `&F` means that `F` must be `Fn`, not only `FnMut`.
 ///
 /// ```
 /// # use scheme_rt::Context;
@@ -28,98 +36,115 @@ use std::rc::{Rc, Weak};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a Scheme procedure",
-    note = "a closure must state the types of its parameters, which must be `FromScheme`, and its result must be `IntoValues`"
+    note = "a closure must state the types of its parameters"
 )]
 pub trait Function<Signature> {
     #[doc(hidden)]
-    fn invoke(&mut self, cx: &mut Context, arguments: Vec<Value>) -> Result<Value>;
+    fn invoke(&mut self, call: &mut Call) -> Result<()>;
 }
 
-/// Tells apart the signatures that start with `&mut Context`.
-pub struct WithContext;
+/// Finds the types of a closure's parameters, with any lifetimes.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a Scheme procedure",
+    note = "it must be a closure or a function with at most twelve parameters besides a context"
+)]
+pub trait Takes<Parameters> {}
+
+pub trait Parameters<Kinds> {
+    type Held;
+
+    fn hold(call: &mut Call) -> Result<Self::Held>;
+}
+
+/// Calls a closure on what lives for `'a`, from which its result may borrow.
+pub trait Apply<'a, P: Parameters<Kinds>, Kinds> {
+    fn apply(&mut self, held: &'a mut P::Held, call: &mut Call) -> Result<()>;
+}
+
+impl<Body, P: Parameters<Kinds>, Kinds> Function<(P, Kinds)> for Body
+where
+    Body: Takes<P> + for<'a> Apply<'a, P, Kinds>,
+{
+    #[inline(always)]
+    fn invoke(&mut self, call: &mut Call) -> Result<()> {
+        let mut held = P::hold(call)?;
+        call.arguments.finish()?;
+        self.apply(&mut held, call)
+    }
+}
 
 macro_rules! functions {
     () => { functions!(@arity); };
-    ($type:ident $name:ident $($types:ident $names:ident)*) => {
-        functions!(@arity $type $name $($types $names)*);
-        functions!($($types $names)*);
+    ($type:ident $kind:ident $name:ident $($others:ident)*) => {
+        functions!(@arity $type $kind $name $($others)*);
+        functions!($($others)*);
     };
-    (@arity $($type:ident $name:ident)*) => {
-        impl<Body, R, $($type: FromValues),*> Function<fn($($type),*)> for Body
-        where
-            Body: FnMut($($type),*) -> R,
-            R: IntoValues,
-        {
-            fn invoke(&mut self, cx: &mut Context, arguments: Vec<Value>) -> Result<Value> {
-                let mut with_context = |_: &mut Context, $($name: $type),*| self($($name),*);
-                Function::<(WithContext, fn($($type),*))>::invoke(&mut with_context, cx, arguments)
+    (@arity $($type:ident $kind:ident $name:ident)*) => {
+        impl<Body: FnMut($($type),*) -> R, R, $($type),*> Takes<($($type,)*)> for Body {}
+
+        impl<$($type: Parameter<$kind>, $kind),*> Parameters<($($kind,)*)> for ($($type,)*) {
+            type Held = ($($type::Held,)*);
+
+            #[inline(always)]
+            fn hold(_call: &mut Call) -> Result<Self::Held> {
+                Ok(($($type::hold(_call)?,)*))
             }
         }
 
-        impl<Body, R, $($type: FromValues),*> Function<(WithContext, fn($($type),*))> for Body
+        impl<'a, Body, R: IntoValues, $($type: Parameter<$kind>, $kind),*>
+            Apply<'a, ($($type,)*), ($($kind,)*)> for Body
         where
-            Body: FnMut(&mut Context, $($type),*) -> R,
-            R: IntoValues,
+            Body: FnMut($($type::Lent<'a>),*) -> R,
         {
-            fn invoke(&mut self, cx: &mut Context, arguments: Vec<Value>) -> Result<Value> {
-                let ($($name,)*) = Supply::new(arguments, "arguments")
-                    .take_all(|_supply| Ok(($($type::take_values(_supply)?,)*)))?;
-                // The closure gets a handle of its own, which it is free to replace.
-                self(&mut cx.alias(), $($name),*).into_returned(cx)
+            #[inline(always)]
+            fn apply(&mut self, held: &'a mut ($($type::Held,)*), call: &mut Call) -> Result<()> {
+                let ($($name,)*) = held;
+                call.give(self($($type::lend($name)),*))
             }
         }
     };
 }
 
-functions!(A a B b C c D d E e F f G g H h I i J j K k L l);
+functions!(A KA a B KB b C KC c D KD d E KE e F KF f G KG g H KH h I KI i J KJ j K KK k L KL l M KM m);
 
 /// A [`Function`] with its types erased.
-pub(super) type Body<'a> = Box<dyn Fn(&mut Context, Vec<Value>) -> Result<Value> + 'a>;
+pub(super) type Body<'a> = Box<dyn Fn(&mut Call) -> Result<()> + 'a>;
 
 pub(super) fn shared_body<'a, F: 'a, Signature>(function: F) -> Body<'a>
 where
     for<'f> &'f F: Function<Signature>,
 {
-    Box::new(move |cx, arguments| Function::invoke(&mut &function, cx, arguments))
+    Box::new(move |call| Function::invoke(&mut &function, call))
 }
 
 pub(super) fn exclusive_body<'a, Signature>(function: impl Function<Signature> + 'a) -> Body<'a> {
     let function = RefCell::new(function);
-    Box::new(move |cx, arguments| {
+    Box::new(move |call| {
         let message = "a Rust closure taken as FnMut was called again before it returned; \
                        to allow that, make it with Context::procedure or Procedure::wrap";
         let running = |_| Error::of_kind(ErrorKind::Misuse, message);
-        function.try_borrow_mut().map_err(running)?.invoke(cx, arguments)
+        function.try_borrow_mut().map_err(running)?.invoke(call)
     })
 }
 
 struct Callback {
-    owner: Weak<World>,
     name: Option<Box<str>>,
+    environment: Option<usize>,
     body: Body<'static>,
 }
 
 fn entry(cx: &mut Cx, this: value::Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
-    let callback = Deferred::<Callback>::of(this.get(0)).expect("`new_procedure` made it");
-    let world = callback.owner.upgrade().expect("whoever runs a context holds it");
-    let words = Arguments { first: [a0, a1, a2], count };
-    let arguments = (0..count)
-        .map(|index| {
-            let word = words.get(cx, index);
-            world.handle(cx, word)
-        })
-        .collect();
-    cx.on_trampoline(move |cx| {
-        let mut context = Context { world: world.clone() };
-        let result = world.lend(cx, || {
-            // This may be the last reference, whose destructor is the user's code.
-            let callback = callback;
-            (callback.body)(&mut context, arguments)
-                .and_then(|result| result.word_in(&world).map(|_| result))
-                .map_err(|error| world.stop_from(&error, callback.name.as_deref()))
-        })?;
-        Ok(result.place.get())
-    })
+    cx.call_host(serve, this, Arguments { first: [a0, a1, a2], count })
+}
+
+#[allow(unsafe_code)]
+fn serve(cx: &mut Trampoline, start: usize) -> Word {
+    // The procedure is among the call's roots, and keeps the callback alive.
+    let procedure = cx.host.words[start + Host::PROCEDURE];
+    // SAFETY: `new_procedure` made it.
+    let callback = unsafe { native::<Deferred<Callback>>(captured(procedure, Word::ZERO)) };
+    let Callback { name, environment, body } = &*callback.get().value;
+    Call::serve(cx, start, (|| name.as_deref(), *environment), body)
 }
 
 impl Context {
@@ -161,10 +186,10 @@ impl Context {
     }
 
     pub(super) fn new_procedure(&self, name: Option<&str>, body: Body<'static>) -> Procedure {
-        let (owner, bytes) = (Rc::downgrade(&self.world), size_of_val(&*body));
-        let callback = Callback { owner, name: name.map(Box::from), body };
+        let bytes = size_of_val(&*body);
+        let callback = Callback { name: name.map(Box::from), environment: self.environment, body };
         Procedure(self.world.make(|cx| {
-            let callback = Deferred::object(cx, Rc::new(callback), bytes);
+            let callback = Deferred::object(cx, Rc::new(callback), bytes, |_, _, _| ());
             cx.procedure(entry, &[callback]).word()
         }))
     }

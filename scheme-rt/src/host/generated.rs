@@ -1,5 +1,6 @@
 //! What the code from `scheme!`, build scripts and generated crates calls.
 
+use super::convert::Pile;
 use super::{Context, FromValues, Function, IntoScheme, IntoValues, Result, Scope, Value};
 use crate::compiled::Module;
 use std::marker::PhantomData;
@@ -63,8 +64,7 @@ pub fn run<R: FromValues>(
     cx: &mut Context,
     (module, entry): (&'static Module, usize),
 ) -> Result<R> {
-    let world = &cx.world;
-    R::from_returned(world.enter(|cx| module.load(cx, entry).map(|value| world.handle(cx, value)))?)
+    cx.run_to_values(|cx| module.load(cx, entry))
 }
 
 /// Evaluates a `scheme!`: calls the module's value with the Rust values in its braces.
@@ -92,30 +92,30 @@ impl Context {
     note = "a value must be `IntoScheme`, and a closure must state the types of its parameters"
 )]
 pub trait Splice<'env, Kind> {
-    fn convert(self, cx: &mut Context, scope: &Scope<'env>) -> Result<Value>;
+    fn push_onto(self, pile: &mut Pile, scope: &Scope<'env>) -> Result<()>;
 }
 
 impl<'env, T: IntoScheme> Splice<'env, ()> for T {
     #[inline]
-    fn convert(self, cx: &mut Context, _: &Scope<'env>) -> Result<Value> {
-        self.into_scheme(cx)
+    fn push_onto(self, pile: &mut Pile, _: &Scope<'env>) -> Result<()> {
+        pile.push(self)
     }
 }
 
 impl<'env, Signature, F: Function<Signature> + 'env> Splice<'env, (Signature,)> for F {
-    fn convert(self, _: &mut Context, scope: &Scope<'env>) -> Result<Value> {
-        Ok(scope.procedure_mut(self).0)
+    fn push_onto(self, pile: &mut Pile, scope: &Scope<'env>) -> Result<()> {
+        pile.push(scope.procedure_mut(self))
     }
 }
 
 /// The splices of one `scheme!`, as nested pairs that end in `()`.
 pub trait Splices<'env> {
-    fn push(self, cx: &mut Context, scope: &Scope<'env>, values: &mut Vec<Value>) -> Result<()>;
+    fn push(self, pile: &mut Pile, scope: &Scope<'env>) -> Result<()>;
 }
 
 impl<'env> Splices<'env> for () {
     #[inline]
-    fn push(self, _: &mut Context, _: &Scope<'env>, _: &mut Vec<Value>) -> Result<()> {
+    fn push(self, _: &mut Pile, _: &Scope<'env>) -> Result<()> {
         Ok(())
     }
 }
@@ -124,9 +124,9 @@ impl<'env, T: Splice<'env, Kind>, Kind, Rest: Splices<'env>> Splices<'env>
     for (Lent<T, Kind>, Rest)
 {
     #[inline]
-    fn push(self, cx: &mut Context, scope: &Scope<'env>, values: &mut Vec<Value>) -> Result<()> {
-        values.push(self.0.0.convert(cx, scope)?);
-        self.1.push(cx, scope, values)
+    fn push(self, pile: &mut Pile, scope: &Scope<'env>) -> Result<()> {
+        self.0.0.push_onto(pile, scope)?;
+        self.1.push(pile, scope)
     }
 }
 
@@ -157,7 +157,7 @@ struct InScope<'a, 'env, S>(S, &'a Scope<'env>);
 
 impl<'env, S: Splices<'env>> IntoValues for InScope<'_, 'env, S> {
     #[inline]
-    fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
-        self.0.push(cx, self.1, values)
+    fn push_values(self, pile: &mut Pile) -> Result<()> {
+        self.0.push(pile, self.1)
     }
 }

@@ -1,19 +1,33 @@
 //! The safe API through which Rust programs use Scheme. `world.rs` says why it is safe.
 
 mod builder;
+mod call;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod command;
 mod context;
 mod convert;
 mod deferred;
+#[cfg(feature = "derive")]
+#[doc(hidden)]
+pub mod derived;
 mod error;
 #[cfg(feature = "eval")]
 mod eval;
 mod function;
 #[doc(hidden)]
 pub mod generated;
+mod generator;
+#[doc(hidden)]
+pub mod glue;
+mod handles;
 mod interrupt;
-#[cfg(feature = "eval")]
-mod listed;
+mod limits;
+mod local_error;
 mod object;
+mod output;
+mod panics;
+mod parameter;
 mod procedure;
 mod scope;
 #[cfg(feature = "serde")]
@@ -31,9 +45,15 @@ pub use convert::{
     Vector,
 };
 pub use error::{Error, ErrorKind, Position, Result};
+#[cfg(feature = "eval")]
+pub use eval::{Script, Warning};
 pub use function::Function;
+pub use generator::Generator;
+pub use handles::{BytevectorRef, RecordRef, TableRef, ValueKind, VectorRef};
 pub use interrupt::InterruptHandle;
 pub use object::Object;
 pub use procedure::Procedure;
+#[cfg(feature = "derive")]
+pub use scheme_rt_derive::{FromScheme, IntoScheme};
 pub use scope::Scope;
 pub use value::Value;

@@ -1,12 +1,10 @@
 //! Calling Scheme procedures from Rust.
 
-use super::convert::Immediate;
+use super::convert::{Bare, Immediate, Pile};
 use super::{Context, FromScheme, FromValues, Function, IntoScheme, IntoValues, Result, Value};
-use crate::heap::Constant;
 use crate::machine::{Stop, Trampoline};
 use crate::value::Word;
 use std::marker::PhantomData;
-use std::rc::Rc;
 
 /// This many arguments are passed with no allocation.
 const FEW: usize = 6;
@@ -34,7 +32,8 @@ impl Procedure {
     /// ```
     #[inline]
     pub fn call<R: FromValues>(&self, arguments: impl IntoValues) -> Result<R> {
-        Context { world: self.0.world()? }.call(arguments, |_| Ok(self.0.place.get()))
+        Context { world: self.0.world()?, environment: None }
+            .call(arguments, |_| Ok(self.0.place.get()))
     }
 
     /// Makes a closure convertible, so that it can be an argument or a result.
@@ -93,49 +92,50 @@ impl Context {
             few.get_mut(count - 1).map(|place| *place = word).is_some()
         };
         if !arguments.immediates(&mut add) {
-            return self.call_with_handles(arguments, callee);
+            return self.call_with_pile(arguments, callee);
         }
-        let place = self.world.enter(|cx| {
+        self.run_to_values(|cx| {
             let callee = callee(cx)?;
-            cx.run(callee, &few[..count]).map(|result| Constant::new(cx, result))
-        })?;
-        if let Constant::Immediate(word) = place
-            && let Some(result) = R::from_returned_immediate(Immediate(word))
-        {
-            return Ok(result);
-        }
-        R::from_returned(Value { owner: Rc::downgrade(&self.world), place })
+            cx.run(callee, &few[..count])
+        })
     }
 
     #[inline]
-    fn call_with_handles<R: FromValues>(
+    fn call_with_pile<R: FromValues>(
         &self,
         arguments: impl IntoValues,
         callee: impl FnOnce(&mut Trampoline) -> Result<Word, Stop>,
     ) -> Result<R> {
-        let mut values = self.world.spare_arguments.take();
-        // A conversion is the user's code, which is free to replace the context that it is given.
-        arguments.push_values(&mut self.alias(), &mut values)?;
-        let world = &self.world;
-        values.iter().try_for_each(|value| value.word_in(world).map(drop))?;
-        let result = world.enter(|cx| {
+        self.world.check_available()?;
+        let mut pile = Pile::new(&self.world, self.environment);
+        arguments.push_values(&mut pile)?;
+        self.run_to_values(|cx| {
             let callee = callee(cx)?;
-            let (mut few, many): ([Word; FEW], Vec<Word>);
-            let words = if values.len() <= FEW {
-                few = [Word::ZERO; FEW];
-                few.iter_mut().zip(&values).for_each(|(word, value)| *word = value.place.get());
-                &few[..values.len()]
-            } else {
-                many = values.iter().map(|value| value.place.get()).collect();
-                &many
-            };
-            // The callee decides how long its arguments live.
-            values.clear();
-            let result = cx.run(callee, words)?;
-            Ok(world.handle(cx, result))
-        });
-        values.clear();
-        world.spare_arguments.set(values);
-        R::from_returned(result?)
+            // They leave the stack, so the callee decides how long its arguments live.
+            let (mut few, mut many) = ([Word::ZERO; FEW], Vec::new());
+            let words = pile.take(cx, |_, words| match few.get_mut(..words.len()) {
+                Some(few) => {
+                    few.iter_mut().zip(words).for_each(|(place, word)| *place = *word);
+                    &*few
+                }
+                None => {
+                    many.extend(words);
+                    &many[..]
+                }
+            });
+            cx.run(callee, words)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn run_to_values<R: FromValues>(
+        &self,
+        run: impl FnOnce(&mut Trampoline) -> Result<Word, Stop>,
+    ) -> Result<R> {
+        let returned = self.world.enter(|cx| {
+            let word = run(cx)?;
+            Ok(R::from_returned_bare(Bare(cx, word)).ok_or_else(|| self.world.handle(cx, word)))
+        })?;
+        returned.or_else(R::from_returned)
     }
 }

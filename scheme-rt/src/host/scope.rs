@@ -1,15 +1,18 @@
-//! Lending Scheme closures that borrow the host's variables.
+//! Lending Scheme the host's variables, and closures that borrow them.
 #![allow(unsafe_code)]
 
+use super::call::Call;
 use super::function::{Body, exclusive_body, shared_body};
-use super::{Context, Error, ErrorKind, Function, Procedure};
+use super::object::Loan;
+use super::{Context, Error, ErrorKind, Function, Object, Procedure};
+use std::any::Any;
 use std::cell::RefCell;
 use std::fmt;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
 /// A closure, until its scope takes it back.
-type Loan = Rc<RefCell<Option<Body<'static>>>>;
+type LentBody = Rc<RefCell<Option<Body<'static>>>>;
 
 /// Makes procedures from closures that borrow for `'env`. Once the scope has ended the closures
 /// are gone, and calling such a procedure is an error.
@@ -22,7 +25,9 @@ type Loan = Rc<RefCell<Option<Body<'static>>>>;
 /// ```
 pub struct Scope<'env> {
     cx: Context,
-    loans: RefCell<Vec<Loan>>,
+    /// These end first, since a closure's destructor may panic.
+    objects: RefCell<Vec<Box<dyn Any>>>,
+    bodies: RefCell<Vec<LentBody>>,
     /// Invariance stops `'env` from shrinking to a lifetime that ends inside the scope.
     env: PhantomData<&'env mut &'env ()>,
 }
@@ -42,7 +47,8 @@ impl Context {
     /// ```
     #[inline]
     pub fn scope<'env, T>(&mut self, body: impl FnOnce(&mut Context, &Scope<'env>) -> T) -> T {
-        let scope = Scope { cx: self.alias(), loans: RefCell::default(), env: PhantomData };
+        let (objects, bodies) = Default::default();
+        let scope = Scope { cx: self.alias(), objects, bodies, env: PhantomData };
         body(self, &scope)
     }
 }
@@ -61,7 +67,7 @@ impl<'env> Scope<'env> {
     where
         for<'f> &'f F: Function<Signature>,
     {
-        self.lend(shared_body(function))
+        self.lend_body(shared_body(function))
     }
 
     /// Like [`Context::procedure_mut`], for a closure that borrows.
@@ -74,17 +80,39 @@ impl<'env> Scope<'env> {
     /// # Ok::<(), scheme_rt::Error>(())
     /// ```
     pub fn procedure_mut<Signature>(&self, function: impl Function<Signature> + 'env) -> Procedure {
-        self.lend(exclusive_body(function))
+        self.lend_body(exclusive_body(function))
     }
 
-    fn lend(&self, body: Body<'env>) -> Procedure {
+    /// Lends a value to Scheme as an object, which Rust procedures and Rust libraries take as a
+    /// `&T` or `&mut T` parameter. After the scope, using the object is an error.
+    ///
+    /// ```
+    /// let mut cx = scheme_rt::Context::new();
+    /// cx.define_procedure("push!", Vec::<i64>::push)?;
+    /// let mut numbers = vec![1_i64];
+    /// cx.scope(|cx, scope| {
+    ///     cx.define("numbers", scope.lend(&mut numbers))?;
+    ///     cx.run("(push! numbers 2)")
+    /// })?;
+    /// assert_eq!(numbers, [1, 2]);
+    /// assert!(cx.run("(push! numbers 3)").is_err());
+    /// # Ok::<(), scheme_rt::Error>(())
+    /// ```
+    pub fn lend<T: 'static>(&self, value: &'env mut T) -> Object<T> {
+        // SAFETY: as for a closure, below.
+        let (loan, object) = unsafe { Loan::new(value) };
+        self.objects.borrow_mut().push(Box::new(loan));
+        object
+    }
+
+    fn lend_body(&self, body: Body<'env>) -> Procedure {
         // SAFETY: `'env` outlasts the call to `Context::scope`, which owns this scope and drops
         // it, and with it the closure, before it returns or unwinds.
         let body = unsafe { std::mem::transmute::<Body<'env>, Body<'static>>(body) };
         let loan = Rc::new(RefCell::new(Some(body)));
-        self.loans.borrow_mut().push(loan.clone());
-        let call = move |cx: &mut Context, arguments| match &*loan.borrow() {
-            Some(body) => body(cx, arguments),
+        self.bodies.borrow_mut().push(loan.clone());
+        let call = move |call: &mut Call| match &*loan.borrow() {
+            Some(body) => body(call),
             None => Err(Error::of_kind(
                 ErrorKind::Misuse,
                 "a Rust closure was called after the scope or scheme! that borrowed it had ended; \
@@ -98,8 +126,9 @@ impl<'env> Scope<'env> {
 impl Drop for Scope<'_> {
     #[inline]
     fn drop(&mut self) {
+        self.objects.get_mut().clear();
         // All are taken back before any is dropped, since a destructor may panic.
-        let bodies: Vec<_> = self.loans.get_mut().iter().map(|loan| loan.take()).collect();
+        let bodies: Vec<_> = self.bodies.get_mut().iter().map(|loan| loan.take()).collect();
         drop(bodies);
     }
 }

@@ -7,7 +7,7 @@ use super::{Context, Error, ErrorKind, Value};
 use crate::condition::{self, Standard};
 use crate::data::record::{Description, Field, RecordType};
 use crate::heap::Root;
-use crate::machine::{Cx, Stop};
+use crate::machine::{Cx, OUT_OF_FUEL, Stop};
 use crate::process;
 use crate::value::Word;
 use rustc_hash::FxHashMap;
@@ -53,7 +53,7 @@ impl Stops {
         error
     }
 
-    fn find(&self, error: &Error) -> Option<Stop> {
+    pub fn find(&self, error: &Error) -> Option<Stop> {
         let is_ours = |ticket: &&Ticket| Arc::ptr_eq(&ticket.returned, &self.returned);
         let ticket = error.0.ticket.as_deref().filter(is_ours)?;
         self.held.borrow().get(&ticket.number).cloned()
@@ -95,7 +95,7 @@ impl RustCondition {
     fn original(cx: &Cx, object: Word) -> Option<Error> {
         let record_type = RecordType::of(cx.existing_extension::<RustCondition>()?.0.get()?.get())?;
         let field = condition::component(cx, object, record_type)?.get(0);
-        Deferred::<Error>::of(field).as_deref().cloned()
+        Deferred::<Error>::of(field).map(|original| Error::clone(&original.value))
     }
 }
 
@@ -114,6 +114,9 @@ impl World {
                 Error::of_kind(ErrorKind::Escape, "a continuation is leaving this call from Rust")
             }
             Stop::Interrupted => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
+            Stop::Limit { message, .. } if message == OUT_OF_FUEL => {
+                Error::of_kind(ErrorKind::OutOfFuel, message)
+            }
             Stop::Limit { message, .. } => Error::of_kind(ErrorKind::Limit, message),
         };
         if let Stop::Raised { backtrace, .. } | Stop::Limit { backtrace, .. } = &stop {
@@ -125,14 +128,16 @@ impl World {
     }
 
     /// How `error` goes on when the Rust procedure called `who` returns it.
-    pub fn stop_from(&self, error: &Error, who: Option<&str>) -> Stop {
-        self.stops.find(error).unwrap_or_else(|| {
+    #[cold]
+    #[inline(never)]
+    pub fn stop_from(&self, error: Error, who: Option<&str>) -> Box<Stop> {
+        Box::new(self.stops.find(&error).unwrap_or_else(|| {
             let object = self.with(|cx| {
-                let condition = new_condition(cx, error, who);
+                let condition = new_condition(cx, &error, who);
                 cx.root(condition)
             });
             Stop::Raised { object, backtrace: error.0.backtrace.clone() }
-        })
+        }))
     }
 }
 
@@ -147,7 +152,8 @@ pub(super) fn new_condition(cx: &mut Cx, error: &Error, who: Option<&str>) -> Wo
     if let (Some(who), Standard::Assertion) = (who, standard) {
         original.0.message.insert_str(0, &format!("{who}: "));
     }
-    let original = Deferred::object(cx, Rc::new(original), error.message().len());
+    let print = |_, _: &_, text: &mut String| text.push_str("#<Error>");
+    let original = Deferred::object(cx, Rc::new(original), error.message().len(), print);
     let record_type = RustCondition::record_type(cx);
     let kinds = [condition::simple(cx, standard, &[]), cx.record(record_type, &[original])];
     let who = who.map(|who| cx.symbol(who).word());

@@ -9,6 +9,8 @@ use crate::{data, printer};
 use std::fmt;
 use std::rc::{Rc, Weak};
 
+const GONE: &str = "#<value of a dropped context>";
+
 /// Any Scheme value. The handle keeps it alive, and follows it when the collector moves it.
 ///
 /// A value belongs to one context. Using it in another, or after its own has been dropped, gives
@@ -57,7 +59,8 @@ impl Value {
     #[inline]
     pub(super) fn world(&self) -> Result<Rc<World>> {
         let gone = || Error::of_kind(ErrorKind::Misuse, "the value's context has been dropped");
-        self.owner.upgrade().ok_or_else(gone)
+        let world = self.owner.upgrade().ok_or_else(gone)?;
+        world.check_available().map(|()| world)
     }
 
     /// The word, which is valid until `world` next collects.
@@ -105,7 +108,11 @@ impl Value {
 
     fn print(&self, f: &mut fmt::Formatter<'_>, print: fn(&Cx, Word) -> String) -> fmt::Result {
         let text = self.inspect(|_, cx, word| print(cx, word));
-        f.pad(text.as_deref().unwrap_or("#<value of a dropped context>"))
+        f.pad(text.as_deref().unwrap_or(if self.owner.strong_count() == 0 {
+            GONE
+        } else {
+            "#<value>"
+        }))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::{assert_fails, context, eval};
 use scheme_rt::ErrorKind::{Conversion, Limit, Misuse};
-use scheme_rt::{Context, IntoScheme, Procedure, Result, Value, Variadic};
+use scheme_rt::{Context, Error, IntoScheme, Procedure, Result, Value, Variadic};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -125,4 +125,28 @@ fn a_macro_may_call_rust() {
     let mut cx = context();
     cx.define_procedure("answer", || 42).unwrap();
     assert_eq!(eval::<i64>(&mut cx, "(define-syntax early (lambda (x) (answer))) (early)"), 42);
+}
+
+/// The interpreter makes a call without saving its own, unless the callee turns out to need that.
+#[test]
+fn the_waiting_calls_survive_whatever_a_callback_does() {
+    let mut cx = context();
+    cx.define_procedure("act", |cx: &mut Context, what: u8, inner: Procedure| {
+        match what {
+            1 => cx.collect_garbage(),
+            2 => inner.call(())?,
+            3 => return Err(Error::new("refused")),
+            _ => {}
+        }
+        Ok(what)
+    })
+    .unwrap();
+    let wide = (0..200).map(|n| format!("(list {n})")).collect::<String>();
+    let text = format!(
+        "(define (inner) (act 0 inner) (act 1 inner) (length (list {wide})))
+         (define (in-tail what) (act what inner))
+         (define (step n) (let ((kept (list n))) (+ (act 0 inner) (in-tail (mod n 4)) (car kept))))
+         (do ((n 0 (+ n 1)) (sum 0 (+ sum (guard (e (#t 1000)) (act 0 inner) (step n))))) ((= n 8) sum))"
+    );
+    assert_eq!(eval::<i64>(&mut cx, &text), 2024);
 }

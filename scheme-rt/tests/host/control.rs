@@ -141,3 +141,23 @@ fn an_unhandled_warning_goes_to_the_error_output() {
     assert!(cx.eval::<()>(&format!("(raise {warning})")).is_err());
     assert!(cx.eval::<()>("(raise-continuable 'no-condition)").is_err());
 }
+
+#[test]
+fn output_goes_to_any_writer() {
+    struct Refusing;
+    impl std::io::Write for Refusing {
+        fn write(&mut self, _: &[u8]) -> std::io::Result<usize> {
+            Err(std::io::Error::other("the log is full"))
+        }
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let (mut cx, (reader, writer)) = (context(), std::io::pipe().unwrap());
+    cx.set_output(writer);
+    cx.run("(display 'é)").unwrap();
+    cx.set_output(Refusing);
+    assert_eq!(std::io::read_to_string(reader).unwrap(), "é");
+    let error = cx.run("(display 1) (flush-output-port)").unwrap_err();
+    assert!(error.message().contains("the log is full"), "{error}");
+}

@@ -1,8 +1,9 @@
 //! What holds a script that is not trusted.
 
 use crate::{assert_fails, eval};
-use scheme_rt::ErrorKind::{Interrupted, Limit, Misuse, Raised, Syntax, TimedOut};
-use scheme_rt::{Context, Procedure};
+use scheme_rt::ErrorKind::{Interrupted, Limit, Misuse, OutOfFuel, Raised, Syntax, TimedOut};
+use scheme_rt::{Context, ContextBuilder, Object, Procedure};
+use std::rc::Rc;
 use std::time::Duration;
 
 const SPIN: &str = "(let spin () (spin))";
@@ -96,4 +97,77 @@ fn the_time_limit_stops_every_kind_of_loop() {
         cx.set_time_limit(Some(Duration::MAX));
         assert_eq!(eval::<i64>(&mut cx, "(+ 1 2)"), 3);
     }
+}
+
+#[test]
+fn a_timeout_says_where_the_code_was() {
+    let mut cx = Context::builder().time_limit(Duration::from_millis(20)).build();
+    let text = "(define (stuck) (let spin () (spin)))\n(define (outer) (+ 1 (stuck)))\n(outer)";
+    let error = cx.eval_named::<()>("slow.scm", text).unwrap_err();
+    let backtrace = format!("{:?}", error.backtrace());
+    assert!(error.kind() == TimedOut && backtrace.contains("outer"), "{error:?}");
+}
+
+#[test]
+fn fuel_stops_every_kind_of_loop() {
+    let mut cx = Context::new();
+    cx.define_procedure("swallow", |thunk: Procedure| thunk.call::<()>(()).is_err()).unwrap();
+    for text in [
+        &format!("(guard (e (#t 0)) {SPIN})"),
+        "(let ((k (call/cc values))) (k k))",
+        "(force (let again () (delay-force (again))))",
+        &format!("(do () (#f) (swallow (lambda () {SPIN})))"),
+        &format!("(let-syntax ((stuck (lambda (x) {SPIN}))) (stuck))"),
+    ] {
+        cx.set_fuel(Some(100_000));
+        assert_fails(cx.run(text), OutOfFuel, "fuel");
+        assert_eq!(cx.fuel(), Some(0));
+        cx.set_fuel(None);
+        assert_eq!(eval::<i64>(&mut cx, "(+ 1 2)"), 3);
+    }
+}
+
+#[test]
+fn fuel_does_not_depend_on_collections_or_the_stack() {
+    let left = |builder: ContextBuilder| {
+        let mut cx = builder.fuel(1_000_000).build();
+        cx.run("(let deep ((n 3000)) (if (= n 0) '() (cons (make-vector 9) (deep (- n 1)))))")
+            .unwrap();
+        cx.fuel().unwrap()
+    };
+    let plain = left(Context::builder());
+    assert!((990_000..=997_000).contains(&plain), "{plain}");
+    assert_eq!(left(Context::builder().stress()), plain);
+}
+
+/// Counts the live ones.
+struct Buffer {
+    _count: Rc<()>,
+    _bytes: Vec<u8>,
+}
+
+#[test]
+fn dead_objects_do_not_pile_up() {
+    for has_size in [true, false] {
+        let (count, mut cx) = (Rc::new(()), Context::builder().heap_limit(16 << 20).build());
+        let make = move || {
+            assert!(Rc::strong_count(&count) < 70);
+            let buffer = Buffer { _count: count.clone(), _bytes: vec![1; 1 << 20] };
+            if has_size { Object::with_size(buffer, 1 << 20) } else { Object::new(buffer) }
+        };
+        cx.define_procedure("buffer", make).unwrap();
+        eval::<()>(&mut cx, "(do ((n 0 (+ n 1))) ((= n 500)) (buffer))");
+    }
+}
+
+#[test]
+fn live_objects_count_toward_the_heap_limit() {
+    let mut cx = Context::builder().heap_limit(16 << 20).build();
+    cx.define_procedure("stated", || Object::with_size((), 1 << 20)).unwrap();
+    cx.define_procedure("inline", || Object::new([0_u8; 1 << 16])).unwrap();
+    for (maker, count) in [("stated", 100), ("inline", 1000)] {
+        assert_fails(cx.run(&format!("(map (lambda (n) ({maker})) (iota {count}))")), Limit, "16");
+    }
+    cx.collect_garbage();
+    assert!(cx.heap_in_use() < 1 << 20);
 }

@@ -3,10 +3,14 @@
 mod callbacks;
 mod control;
 mod conversions;
+mod derives;
 mod handles;
+mod in_place;
 mod limits;
 #[cfg(target_os = "linux")]
 mod memory;
+mod parameters;
+mod scripts;
 #[cfg(feature = "serde")]
 mod serde;
 mod streams;

@@ -4,6 +4,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, ValueEnum, value_parser};
 use runtime::expander;
 use scheme_transpiler::compiler::Stage;
+use scheme_transpiler::rust_library::{Placement, RustLibraries};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -17,7 +18,7 @@ pub enum Command {
     Build(Build),
     /// Print the generated Rust, or an earlier stage
     Emit(Emit),
-    /// Report errors and warnings without running rustc
+    /// Report errors and warnings without building the program
     Check(Input),
     /// Turn a program or a library into a Cargo package
     Crate(Crate),
@@ -27,7 +28,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Run {
-    /// Run on the interpreter, which starts at once and needs no Rust
+    /// Run on the interpreter, which starts at once and needs Rust only for Rust libraries
     #[arg(short, long)]
     pub interpret: bool,
     #[command(flatten)]
@@ -139,6 +140,7 @@ impl Source {
             fold_case: self.fold_case,
             ..Default::default()
         };
+        RustLibraries::install(&mut options, Placement::Apart, None);
         options.limits.nesting = self.nesting_limit.unwrap_or(options.limits.nesting);
         options.limits.macro_steps = self.macro_limit.unwrap_or(options.limits.macro_steps);
         options

@@ -15,8 +15,8 @@ pub fn build(build: &Build) -> Result<(), Errors> {
     let executable = Progress::during(file, reporting, Audience::Anybody, |progress| {
         let mut translation = Translation::of_program(file, &build.input.source, reporting)?;
         check_output(&output, &translation.files_read())?;
-        let crates = translation.compile_to_crates()?;
-        native::executable(&crates, build.optimisation.opt_level, progress)
+        let (crates, rust) = translation.compile_to_crates(file)?;
+        native::executable(&crates, rust, build.optimisation.opt_level, progress)
     })?;
     install(&executable, &output)
         .map_err(|error| vec![failure(format!("cannot write `{}`: {error}", output.display()))])

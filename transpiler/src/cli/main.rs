@@ -3,6 +3,7 @@
 
 mod arguments;
 mod build;
+mod loading;
 mod messages;
 mod native;
 mod package;
@@ -14,6 +15,7 @@ mod translate;
 use arguments::{Command, Emit, Heap, Input};
 use clap::Parser;
 use messages::{Errors, failure};
+use progress::{Audience, Progress};
 use std::io::{self, Write};
 use std::process::ExitCode;
 use translate::Translation;
@@ -55,7 +57,11 @@ fn limit_heap(heap: &Heap) {
 }
 
 fn check(input: &Input) -> Result<(), Errors> {
-    Translation::of_program_or_library(input)?.compile().map(drop)
+    let Some(rust) = Translation::of_program_or_library(input)?.check(&input.file)? else {
+        return Ok(());
+    };
+    let build = |progress: &Progress| rust.build(native::Product::Check, progress).map(drop);
+    Progress::during(&input.file, input.reporting, Audience::Terminal, build)
 }
 
 fn print_stage(emit: &Emit) -> Result<(), Errors> {

@@ -2,10 +2,11 @@
 
 use crate::arguments::{Input, Reporting, Source};
 use crate::messages::{Errors, failure};
+use crate::native::Rust;
 use runtime::machine::{Machine, Settings, Trampoline};
 use runtime::source::SourceFile;
 use runtime::{ast, expander, port};
-use scheme_transpiler::compiler::{self, Crates, Options, Output, Stage, Target};
+use scheme_transpiler::compiler::{self, Crates, Options, Stage, Target};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -83,12 +84,15 @@ impl Translation {
         expander::files_read(&mut self.machine)
     }
 
-    pub fn compile(mut self) -> Result<Output, Errors> {
-        compiler::compile(&mut self.machine, self.program, &self.options)
+    /// Gives the Rust libraries of the program in this file, which are not checked yet.
+    pub fn check(mut self, file: &Path) -> Result<Option<Rust>, Errors> {
+        compiler::compile(&mut self.machine, self.program, &self.options)?;
+        Rust::imported(&mut self.machine, file)
     }
 
-    pub fn compile_to_crates(mut self) -> Result<Crates, Errors> {
-        compiler::compile_to_crates(&mut self.machine, self.program)
+    pub fn compile_to_crates(mut self, file: &Path) -> Result<(Crates, Option<Rust>), Errors> {
+        let crates = compiler::compile_to_crates(&mut self.machine, self.program)?;
+        Ok((crates, Rust::imported(&mut self.machine, file)?))
     }
 
     pub fn print(mut self, stage: Stage) -> Result<String, Errors> {

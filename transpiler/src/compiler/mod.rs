@@ -11,7 +11,7 @@ use proc_macro2::TokenStream;
 use runtime::ast::{self, Package};
 use runtime::diagnostic::Diagnostic;
 use runtime::expander::{self, Company};
-use runtime::machine::Trampoline;
+use runtime::machine::{Trampoline, on_segment};
 
 /// syn and prettyplease recurse on nested blocks, of which a function has a bounded number.
 const FORMATTING_STACK: usize = 256 << 20;
@@ -93,7 +93,7 @@ pub struct Part {
 
 /// Formats generated items.
 pub fn format(tokens: TokenStream) -> String {
-    stacker::grow(FORMATTING_STACK, || match syn::parse2(tokens) {
+    on_segment(FORMATTING_STACK, || match syn::parse2(tokens) {
         Ok(file) => prettyplease::unparse(&file),
         Err(error) => unreachable!("generated Rust does not parse: {error}"),
     })
@@ -119,7 +119,7 @@ pub fn compile_to_crates(
 ) -> Result<Crates, Vec<Diagnostic>> {
     let package = package(cx, source, &Options { target: Target::Executable })?;
     let program = pipeline::run_until(cx, &package, Stage::Rust);
-    Ok(stacker::grow(FORMATTING_STACK, || emit::crates(cx, &program, &package)))
+    Ok(on_segment(FORMATTING_STACK, || emit::crates(cx, &program, &package)))
 }
 
 pub fn print_stage(

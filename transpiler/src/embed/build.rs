@@ -4,6 +4,7 @@ use super::groups;
 use super::translator::{Translator, name_of_file};
 use super::{RuntimeName, out_dir, target};
 use crate::report;
+use crate::rust_library::{Placement, RustLibraries};
 use runtime::diagnostic::Diagnostic;
 use runtime::expander::{Features, Options};
 use std::collections::{BTreeMap, BTreeSet};
@@ -76,7 +77,8 @@ impl Build {
         Build::default()
     }
 
-    /// Adds a file of libraries, or a program, whose module has the one function `run`.
+    /// Adds a file of libraries, or a program, whose module has the one function `run`. For a Rust
+    /// file of the crate, the module `NAME_rs` lets `eval` import that as a library.
     ///
     /// ```
     /// let mut build = scheme_transpiler::Build::new();
@@ -169,8 +171,9 @@ impl Build {
 
         let (library_paths, fold_case) = (self.library_paths.clone(), self.fold_case);
         let features = target::of_build_script().unwrap_or(Features::NATIVE);
-        let mut translator =
-            Translator::new(Options { library_paths, fold_case, features, ..Options::default() });
+        let mut options = Options { library_paths, fold_case, features, ..Options::default() };
+        RustLibraries::install(&mut options, Placement::InCrate, Some("src".into()));
+        let mut translator = Translator::new(options);
         let rendered =
             |all: Vec<_>| all.into_iter().map(|it| report::render(&it, report::Style::Plain));
 
@@ -232,7 +235,7 @@ fn has_library_extension(path: &Path) -> bool {
 /// Lets a module also be included by the name of its file, where that is not ambiguous.
 fn aliases(sources: &BTreeMap<String, PathBuf>) -> Vec<(String, String)> {
     let mut by_file: BTreeMap<String, Vec<&str>> = BTreeMap::new();
-    for (name, path) in sources {
+    for (name, path) in sources.iter().filter(|(_, path)| path.extension() != Some("rs".as_ref())) {
         by_file.entry(name_of_file(path)).or_default().push(name);
     }
     by_file.retain(|alias, names| names.len() == 1 && !sources.contains_key(alias));

@@ -1,6 +1,7 @@
 //! Scheme in Rust projects: the front end that build scripts, `scheme!` and generated crates share.
 
 mod build;
+#[cfg(feature = "cli")]
 mod crates;
 mod documentation;
 mod groups;
@@ -15,6 +16,7 @@ mod unsafety;
 mod wrappers;
 
 pub use build::{Build, BuildError};
-pub use crates::{CrateOptions, Runtime, generate_crate};
+#[cfg(feature = "cli")]
+pub use crates::{CrateOptions, Runtime, generate_crate, lock_file_of};
 pub use runtime_name::RuntimeName;
 pub use translator::{Exported, RustModule, Translator, compiled_module};

@@ -4,6 +4,7 @@ use super::documentation::Documentation;
 use super::names::rust_name;
 use super::wrappers::{allowances, expr, wrappers};
 use crate::compiler::{self, Output, Target};
+use crate::rust_library::RustLibraries;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use runtime::ast::{ExprKind, Program, SectionKind};
@@ -110,18 +111,49 @@ impl Translator {
         Ok(self.parts(vec![program]))
     }
 
-    /// A module for each library in the file, or else one that runs it as a program.
+    /// The modules of a file that the user names, which may be Scheme or Rust.
     pub fn modules(&mut self, file: &Rc<SourceFile>) -> Translated<Vec<(RustModule, Part)>> {
-        let expanded: Translated<(Vec<_>, _)> = if self.is_library(file) {
+        let path = Path::new(&*file.name);
+        if path.extension().is_none_or(|it| it != "rs") {
+            return self.scheme_modules(file);
+        }
+        let expanded = self.rust_module(path);
+        self.with_parts(expanded.map(|(module, program)| (vec![module], vec![program])))
+    }
+
+    /// A module for each library in the text, or else one that runs it as a program.
+    pub fn scheme_modules(&mut self, file: &Rc<SourceFile>) -> Translated<Vec<(RustModule, Part)>> {
+        let expanded = if self.is_library(file) {
             let libraries = expander::expand_libraries(&mut self.machine, file);
             libraries.map(|libraries| libraries.into_iter().map(library_module).unzip())
         } else {
             let program = expander::expand_program(&mut self.machine, file);
             program.map(|program| (vec![program_module(file)], vec![program]))
         };
+        self.with_parts(expanded)
+    }
+
+    fn with_parts(
+        &mut self,
+        expanded: Translated<(Vec<RustModule>, Vec<Program>)>,
+    ) -> Translated<Vec<(RustModule, Part)>> {
         // Even a failure ends the file, whose libraries the next must not find by name.
         let (modules, programs) = expanded.inspect_err(|_| drop(self.parts(Vec::new())))?;
         Ok(modules.into_iter().zip(self.parts(programs)).collect())
+    }
+
+    /// A module that only links a Rust library, for `eval` to import.
+    fn rust_module(&mut self, path: &Path) -> Translated<(RustModule, Program)> {
+        let libraries = RustLibraries::of(&expander::options(&mut self.machine));
+        let library =
+            libraries.expect("every driver reads Rust").of_file(path).map_err(|it| vec![*it])?;
+        let interface =
+            expander::expand_rust_library(&mut self.machine, &library.name, &library.interface)?;
+        let text = format!("Lets `eval` import the Rust library `({})`.", library.name.join(" "));
+        let (name, documentation) =
+            (rust_name(&library.name.join("-")), Documentation::default().and(&text));
+        let name = format!("{}_rs", name.trim_end_matches('_'));
+        Ok((RustModule { name, documentation, functions: TokenStream::new() }, interface.program))
     }
 
     fn parts(&mut self, programs: Vec<Program>) -> Vec<Part> {

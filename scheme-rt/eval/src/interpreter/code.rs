@@ -1,7 +1,7 @@
 //! The bytecode of one program or one `eval`, with what errors and saved frames need to know of it.
 
-use super::instruction::{Instruction, Ip};
-use super::liveness::{self, Registers};
+use super::instruction::{Instruction, Ip, Register};
+use super::liveness;
 use super::stack::Stack;
 use crate::ast::Unit;
 use crate::declare::Primitive;
@@ -33,7 +33,7 @@ pub struct Note {
     /// The variable that may be unbound, or the record accessor that may fail.
     pub subject: Option<Rc<str>>,
     /// What a frame that waits here must keep.
-    pub live: OnceCell<Registers>,
+    pub live: OnceCell<Box<[Register]>>,
 }
 
 impl Code {
@@ -52,14 +52,14 @@ impl Code {
 
     /// The registers that are read after the call or loop at `ip`.
     #[inline]
-    pub fn live_after(&self, ip: Ip) -> &Registers {
-        self.note(ip).live.get().unwrap_or_else(|| self.analyse_routine(ip))
+    pub fn live_after(&self, ip: Ip) -> &[Register] {
+        self.note(ip).live.get().map(|live| &**live).unwrap_or_else(|| self.analyse_routine(ip))
     }
 
     /// Most routines never have a frame saved, so each is analysed only when one first is.
     #[cold]
     #[inline(never)]
-    fn analyse_routine(&self, ip: Ip) -> &Registers {
+    fn analyse_routine(&self, ip: Ip) -> &[Register] {
         let index = ip.index_in(&self.instructions);
         let routine = self.routine_ends.partition_point(|&end| end <= index);
         let start = routine.checked_sub(1).map_or(0, |before| self.routine_ends[before]);

@@ -7,15 +7,22 @@ use super::frames::{self, Closure, FIRST_FREE};
 use super::inline;
 use super::instruction::{Ip, Op, Role};
 use super::stack::{CALLER, CLOSURE, CODE, FIRST_ARGUMENT, Stack, Window};
-use crate::machine::{Cx, Fault};
+use crate::machine::{Cx, Fault, Waiting};
 use crate::unchecked;
 use crate::value::Word;
 use std::hint::cold_path;
 use std::ptr;
 
-/// Runs from `ip` until the call in `window` returns or unwinds.
+/// Runs from `ip` until the call in `window` returns or unwinds. It is outermost if only the
+/// trampoline is below it on the native stack.
 #[inline(never)]
-pub unsafe fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: Ip) -> Word {
+pub unsafe fn dispatch(
+    cx: &mut Cx,
+    stack: &Stack,
+    mut window: Window,
+    mut ip: Ip,
+    is_outermost: bool,
+) -> Word {
     /// The value of an operation that may fail.
     macro_rules! checked {
         ($value:expr) => {
@@ -41,6 +48,16 @@ pub unsafe fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: I
             }
         };
     }
+    /// The result of a callee that began to unwind, if that turns out to be needless.
+    macro_rules! waited {
+        ($window:expr, $ip:expr) => {
+            match frames::wait(cx, $window, $ip, is_outermost) {
+                Waiting::InPlace(Word::UNWIND) => return frames::unwind(cx, $window, $ip),
+                Waiting::InPlace(value) => value,
+                Waiting::Saved(value) => return value,
+            }
+        };
+    }
     macro_rules! call {
         ($callee:expr, $count:expr) => {{
             let (callee, count, above) = ($callee, $count, window.above(ip.a));
@@ -51,7 +68,7 @@ pub unsafe fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: I
                 continue;
             }
             match call_other(cx, stack, above, bound!(callee), count) {
-                Word::UNWIND => return frames::unwind(cx, window, ip),
+                Word::UNWIND => window.set(ip.a, waited!(window, ip)),
                 value => window.set(ip.a, value),
             }
         }};
@@ -67,23 +84,45 @@ pub unsafe fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: I
                 Word::UNWIND if callee.as_procedure().is_none() => {
                     return frames::unwind_failed(cx, window, ip);
                 }
-                Word::UNWIND => return frames::unwind_callers(cx, window),
+                Word::UNWIND => {
+                    let (call, caller) = window.caller();
+                    (ip, window) = give_back(window, waited!(caller, call));
+                }
                 value => (ip, window) = give_back(window, value),
             }
         }};
     }
     macro_rules! loop_back {
         () => {{
-            if cx.must_collect() {
-                cold_path();
+            if cx.must_collect() && !cx.take_step() {
                 return frames::unwind(cx, window, ip);
             }
             ip = ip.offset(ip.a);
             continue;
         }};
     }
+    /// Adds an arm for each inline operation. With a second `match`, each would take two jumps.
+    macro_rules! execute {
+        ([$($arms:tt)*] $($_roles:tt $_step:ident {
+            $($op:ident $(or $literal_op:ident)? ($_intrinsic:pat) => $_fast:expr;)+
+        })+) => {
+            match ip.op {
+                $($arms)*
+                $($(Op::$op => inline!($op), $(Op::$literal_op => inline!($literal_op),)?)+)+
+            }
+        };
+    }
+    macro_rules! inline {
+        ($op:ident) => {{
+            match inline::steps::$op(cx, window, ip).or_else(|| fall_back(cx, window, ip)) {
+                Some(next) => ip = next,
+                None => return frames::unwind_failed(cx, window, ip),
+            }
+            continue;
+        }};
+    }
     loop {
-        match ip.op {
+        inline::operations!(execute[
             Op::Leave => return window.get(CALLER),
             Op::Move => window.set(ip.a, window.get(ip.b)),
             Op::Immediate => window.set(ip.a, Word::from_bits(ip.wide())),
@@ -133,16 +172,7 @@ pub unsafe fn dispatch(cx: &mut Cx, stack: &Stack, mut window: Window, mut ip: I
             }
             // Calls and `Close` step over these.
             Op::Enter | Op::CaptureRegister | Op::CaptureFree | Op::CaptureLater => {}
-            op => {
-                // The arms above cover every operation that is not inline.
-                let next = inline::step(op, cx, window, ip);
-                match next.or_else(|| fall_back(cx, window, ip)) {
-                    Some(next) => ip = next,
-                    None => return frames::unwind_failed(cx, window, ip),
-                }
-                continue;
-            }
-        }
+        ]);
         ip = ip.next();
     }
 }

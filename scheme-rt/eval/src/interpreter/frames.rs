@@ -11,7 +11,7 @@ use super::dispatch::dispatch;
 use super::instruction::{Instruction, Ip, Op};
 use super::stack::{CALLER, CLOSURE, CODE, FIRST_ARGUMENT, Stack, Window};
 use crate::declare::display_name;
-use crate::machine::{Arguments, Cx, Entry, Fault, Frame, Site, TraceEntry};
+use crate::machine::{Arguments, Cx, Entry, Fault, Frame, Site, TraceEntry, Waiting};
 use crate::unchecked;
 use crate::value::{Native, Procedure, Word};
 
@@ -99,8 +99,12 @@ impl<'a> Binding<'a> {
     #[cold]
     #[inline(never)]
     unsafe fn postpone(self, cx: &mut Cx, closure: Closure) -> Word {
-        let items = [&[closure.0, self.clause.word()], self.required, self.rest.as_slice()];
-        cx.save(resume_call, Site::NONE, &items.concat())
+        let head = [closure.code().word(), self.clause.word(), closure.0];
+        let items = [&head, self.required, self.rest.as_slice()];
+        // Most calls wait only for room, and a backtrace that showed them would vary with that.
+        let is_stopping = cx.is_interrupted() || cx.fuel() == Some(0);
+        let site = if is_stopping { Site::INTERPRETED } else { Site::NONE };
+        cx.save(resume_call, site, &items.concat())
     }
 }
 
@@ -123,7 +127,10 @@ pub unsafe fn enter(
     count: u32,
 ) -> Option<Ip> {
     match Binding::choose(cx, closure, window.run(FIRST_ARGUMENT, count)) {
-        Some(binding) if !cx.must_collect() && stack.has_room(window, binding.clause.a) => {
+        Some(binding)
+            if stack.has_room(window, binding.clause.a)
+                && (!cx.must_collect() || cx.take_step()) =>
+        {
             closure.occupy(window);
             if let Some(rest) = binding.rest {
                 window.set(FIRST_ARGUMENT + binding.required.len() as u32, rest);
@@ -143,12 +150,32 @@ pub unsafe fn enter(
 #[inline(never)]
 pub unsafe fn entry(cx: &mut Cx, this: Procedure, a: Word, b: Word, c: Word, count: usize) -> Word {
     let closure = Closure(this.word());
+    let (clause, stack) = (closure.first_clause(), &*closure.code().get().stack);
+    let window = stack.top();
+    let is_plain = count <= 3 && clause.b as usize == count;
+    if !is_plain || !stack.has_room(window, clause.a + 3) || cx.must_yield() {
+        return enter_from_rust(cx, closure, a, b, c, count);
+    }
+    closure.occupy(window);
+    fill_parameters(window, [a, b, c].into_iter());
+    run_from_rust(cx, stack, window, clause.next())
+}
+
+#[inline(never)]
+unsafe fn enter_from_rust(
+    cx: &mut Cx,
+    closure: Closure,
+    a: Word,
+    b: Word,
+    c: Word,
+    count: usize,
+) -> Word {
     let (arguments, mut copy) = (Arguments { first: [a, b, c], count }, Default::default());
     let arguments = arguments.all(cx, &mut copy);
     let Some(binding) = Binding::choose(cx, closure, arguments) else { return Word::UNWIND };
     let stack = &*closure.code().get().stack;
     let window = stack.top();
-    if cx.must_yield() || !stack.has_room(window, binding.clause.a) {
+    if !stack.has_room(window, binding.clause.a) || (cx.must_yield() && !cx.take_step()) {
         return binding.postpone(cx, closure);
     }
     closure.occupy(window);
@@ -157,29 +184,38 @@ pub unsafe fn entry(cx: &mut Cx, this: Procedure, a: Word, b: Word, c: Word, cou
 }
 
 #[inline(always)]
+unsafe fn run_from_rust(cx: &mut Cx, stack: &Stack, window: Window, ip: Ip) -> Word {
+    window.set(CALLER, rust_caller().word());
+    let value = dispatch(cx, stack, window, ip, false);
+    stack.set_top(window);
+    value
+}
+
+#[inline(always)]
 unsafe fn fill_parameters(window: Window, values: impl Iterator<Item = Word>) {
     values.enumerate().for_each(|(index, value)| window.set(FIRST_ARGUMENT + index as u32, value));
 }
 
 #[inline(always)]
-unsafe fn run_from_rust(cx: &mut Cx, stack: &Stack, window: Window, ip: Ip) -> Word {
+unsafe fn run_from_trampoline(cx: &mut Cx, stack: &Stack, window: Window, ip: Ip) -> Word {
     window.set(CALLER, rust_caller().word());
-    let value = dispatch(cx, stack, window, ip);
-    stack.set_top(window);
+    let value = dispatch(cx, stack, window, ip, true);
+    stack.clear();
     value
 }
 
 unsafe fn resume_call(cx: &mut Cx, frame: Frame, _: Word) -> Word {
     // SAFETY: `postpone` saved a closure and one of its clauses, and the stack has unwound.
     let (closure, clause, stack, window) = unsafe {
-        let [closure, clause] = frame.live();
+        let [_, clause, closure] = frame.live();
         let (closure, clause) = (Closure(closure), Ip::from_word(clause));
         let stack = &*closure.code().get().stack;
         (closure, clause, stack, stack.bottom(cx, clause.a))
     };
     closure.occupy(window);
-    fill_parameters(window, frame.items()[2..].iter().copied());
-    run_from_rust(cx, stack, window, clause.next())
+    fill_parameters(window, frame.items()[3..].iter().copied());
+    cx.spend_step();
+    run_from_trampoline(cx, stack, window, clause.next())
 }
 
 /// # Safety
@@ -200,17 +236,17 @@ unsafe fn resume(cx: &mut Cx, frame: Frame, value: Word) -> Word {
         (code, ip, code.stack.bottom(cx, code.widest))
     };
     window.set(CODE, code.word());
-    let mut saved = frame.items()[2..].iter();
-    code.live_after(ip).for_each(|register| {
-        window.set(register, saved.next().copied().unwrap_or(Word::ZERO));
-    });
+    for (&register, &saved) in code.live_after(ip).iter().zip(&frame.items()[2..]) {
+        window.set(register, saved);
+    }
     let next = if ip.op.continues() {
         window.set(ip.a, value);
         ip.next()
     } else {
+        cx.spend_step();
         ip.offset(ip.a)
     };
-    run_from_rust(cx, &code.stack, window, next)
+    run_from_trampoline(cx, &code.get().stack, window, next)
 }
 
 pub unsafe fn describe(_: &Cx, frame: Frame) -> TraceEntry {
@@ -223,24 +259,24 @@ pub unsafe fn describe(_: &Cx, frame: Frame) -> TraceEntry {
 unsafe fn save(cx: &mut Cx, window: Window, ip: Ip) {
     let code = window.code();
     let live = code.live_after(ip);
-    let (mut few, mut many);
-    let items = match 2 + live.len() {
-        count @ ..=16 => {
-            few = [Word::ZERO; 16];
-            &mut few[..count]
+    cx.save_with(resume, Site::INTERPRETED, 2 + live.len(), |items| {
+        items.cast::<[Word; 2]>().write([code.word(), ip.word()]);
+        for (index, &register) in live.iter().enumerate() {
+            items.add(2 + index).write(window.get(register));
         }
-        count => {
-            many = vec![Word::ZERO; count];
-            &mut many[..]
-        }
-    };
-    items[..2].copy_from_slice(&[code.word(), ip.word()]);
-    let mut next = 2;
-    live.for_each(|register| {
-        items[next] = window.get(register);
-        next += 1;
     });
-    cx.save(resume, Site::INTERPRETED, items);
+}
+
+/// Deals with the request of a callee, for which the call at `ip` and its callers wait.
+#[inline(never)]
+pub unsafe fn wait(cx: &mut Cx, window: Window, ip: Ip, is_outermost: bool) -> Waiting {
+    unsafe fn save_all(cx: &mut Cx, [window, ip]: [Word; 2]) {
+        unwind(cx, Window::from_word(window), Ip::from_word(ip));
+    }
+    match is_outermost {
+        true => cx.serve_in_place((save_all, [window.word(), ip.word()])),
+        false => Waiting::InPlace(Word::UNWIND),
+    }
 }
 
 /// Saves the calls of this dispatch that wait for the one in `window`.

@@ -16,7 +16,7 @@ use crate::value::{Record, Word, tag};
 /// Hands the table to the macro `$user`. A group gives the roles of the fields and the function
 /// that applies a fast path. `X or Y` names a second operation, whose last operand is a literal.
 macro_rules! operations {
-    ($user:ident) => { $user! {
+    ($user:ident $($first:tt)?) => { $user! { $($first)?
         [Write Read Other] unary {
             Car(Path([Car])) => car;
             Cdr(Path([Cdr])) => cdr;
@@ -118,21 +118,22 @@ macro_rules! define_functions {
             }
         }
 
-        /// Tries the fast path of the instruction at `ip`, and returns the next to run.
-        ///
-        /// # Safety
-        /// `op` is that instruction's, and is one of this table's.
-        #[inline(always)]
-        pub unsafe fn step(op: Op, cx: &mut Cx, window: Window, ip: Ip) -> Option<Ip> {
-            match op {
-                $($(
-                    Op::$op => $step::<false>(cx, window, ip, $fast),
-                    $(Op::$literal_op => $step::<true>(cx, window, ip, $fast),)?
-                )+)+
-                _ => std::hint::unreachable_unchecked(),
-            }
+        /// Each tries the fast path of the instruction at `ip`, and returns the next to run.
+        #[allow(non_snake_case)]
+        pub mod steps {
+            use super::*;
+            $($(step!($step $fast, $op false $(, $literal_op true)?);)+)+
         }
     };
+}
+
+macro_rules! step {
+    ($step:ident $fast:expr, $($op:ident $is_literal:literal),+) => {$(
+        #[inline]
+        pub unsafe fn $op(cx: &mut Cx, window: Window, ip: Ip) -> Option<Ip> {
+            $step::<$is_literal>(cx, window, ip, $fast)
+        }
+    )+};
 }
 
 operations!(define_functions);

@@ -4,7 +4,7 @@ use super::instruction::{Instruction, Register, Role};
 
 /// A set of registers.
 #[derive(Clone, Default)]
-pub struct Registers(Vec<u64>);
+struct Registers(Vec<u64>);
 
 impl Registers {
     fn insert(&mut self, register: Register) {
@@ -35,25 +35,20 @@ impl Registers {
         added != 0
     }
 
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.0.iter().map(|bits| bits.count_ones() as usize).sum()
-    }
-
-    /// Visits the members in ascending order.
-    #[inline]
-    pub fn for_each(&self, mut visit: impl FnMut(Register)) {
+    fn members(&self) -> Box<[Register]> {
+        let mut members = Vec::new();
         for (index, mut bits) in self.0.iter().copied().enumerate() {
             while bits != 0 {
-                visit(index as u32 * 64 + bits.trailing_zeros());
+                members.push(index as u32 * 64 + bits.trailing_zeros());
                 bits &= bits - 1;
             }
         }
+        members.into()
     }
 }
 
 /// The registers whose values are needed after each instruction of a routine that suspends.
-pub fn analyse(routine: &[Instruction]) -> Vec<(usize, Registers)> {
+pub fn analyse(routine: &[Instruction]) -> Vec<(usize, Box<[Register]>)> {
     let target = |index: usize| {
         let Instruction { op, a, .. } = routine[index];
         (op.roles()[0] == Role::Jump).then(|| index.wrapping_add_signed(a as i32 as isize))
@@ -91,7 +86,10 @@ pub fn analyse(routine: &[Instruction]) -> Vec<(usize, Registers)> {
             }
         }
         if settled {
-            return sites;
+            return sites
+                .into_iter()
+                .map(|(index, live): (_, Registers)| (index, live.members()))
+                .collect();
         }
     }
 }

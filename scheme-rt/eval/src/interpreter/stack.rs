@@ -28,6 +28,7 @@ pub struct Stack {
     words: RefCell<Box<[std::mem::MaybeUninit<Word>]>>,
     /// Where a window for a call from Rust may start.
     top: Cell<Window>,
+    start: Cell<Window>,
     end: Cell<*mut Word>,
 }
 
@@ -37,6 +38,7 @@ impl Default for Stack {
         Stack {
             words: RefCell::default(),
             top: Cell::new(Window(nowhere)),
+            start: Cell::new(Window(nowhere)),
             end: Cell::new(nowhere),
         }
     }
@@ -54,6 +56,11 @@ impl Stack {
     }
 
     #[inline(always)]
+    pub fn clear(&self) {
+        self.top.set(self.start.get());
+    }
+
+    #[inline(always)]
     pub fn has_room(&self, window: Window, registers: u32) -> bool {
         window.0.addr() + registers as usize * size_of::<Word>() <= self.end.get().addr()
     }
@@ -64,14 +71,20 @@ impl Stack {
     /// No window is in use, as when the trampoline resumes a frame.
     #[inline]
     pub unsafe fn bottom(&self, cx: &Cx, registers: u32) -> Window {
+        if !self.has_room(self.start.get(), 2 * registers) {
+            self.grow(cx, registers);
+        }
+        self.start.get()
+    }
+
+    #[cold]
+    fn grow(&self, cx: &Cx, registers: u32) {
         let depth = if cx.settings().stress { STRESS_DEPTH_WORDS } else { DEPTH_WORDS };
         let mut words = self.words.borrow_mut();
-        if words.len() < 2 * registers as usize {
-            *words = Box::new_uninit_slice(depth + 2 * registers as usize);
-        }
+        *words = Box::new_uninit_slice(depth + 2 * registers as usize);
         let range = words.as_mut_ptr_range();
+        self.start.set(Window(range.start.cast()));
         self.end.set(range.end.cast());
-        Window(range.start.cast())
     }
 }
 
@@ -81,6 +94,17 @@ impl Stack {
 pub struct Window(*mut Word);
 
 impl Window {
+    /// An aligned address looks like a fixnum.
+    #[inline(always)]
+    pub unsafe fn word(self) -> Word {
+        Word::from_bits(self.0.expose_provenance() as u64)
+    }
+
+    #[inline(always)]
+    pub unsafe fn from_word(word: Word) -> Window {
+        Window(ptr::with_exposed_provenance_mut(word.bits() as usize))
+    }
+
     #[inline(always)]
     pub unsafe fn get(self, register: Register) -> Word {
         *self.above(register).0

@@ -127,7 +127,7 @@ fn keys_cover_included_files_imports_and_what_transformers_make() {
     let key = |body: &str, import: &str, made: &str| {
         let import = format!("(library (i) (export) (import (rnrs)) {import})");
         let mut cx = machine(&[("body.scm", body), ("lib/i.sls", &import)], |_| ());
-        expander::define(&mut cx, "made", scheme_rt_eval::value::Word::index(made.len()));
+        expander::define(&mut cx, 0, "made", scheme_rt_eval::value::Word::index(made.len()));
         let text = "(define-library (l) (import (rnrs) (scheme eval) (scheme repl) (i)
                                                 (only (scheme base) include))
                       (begin (include \"body.scm\")

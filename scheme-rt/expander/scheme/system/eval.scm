@@ -15,3 +15,11 @@
         (else
          (eval (car forms) environment)
          (%evaluate-in environment (cdr forms)))))
+
+;; A version of the procedure that evaluates in the host's environment with this number.
+(define (%in-environment number procedure)
+  (let ((current (%environment-parameter)))
+    (lambda arguments
+      (if (eqv? (current) number)
+          (apply procedure arguments)
+          (parameterize ((current number)) (apply procedure arguments))))))

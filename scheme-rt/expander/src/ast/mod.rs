@@ -79,12 +79,15 @@ pub struct GlobalInfo {
     pub is_exposed: Cell<bool>,
     /// Whether such code may read it, though it is not a library's.
     pub is_visible: Cell<bool>,
+    /// The least and the greatest count of arguments, if it stands for a Rust function.
+    pub rust_arity: Cell<Option<(usize, usize)>>,
 }
 
 impl GlobalInfo {
     pub fn new(name: Rc<str>, key: Rc<str>) -> Global {
-        let (assigned, is_exposed, is_visible) = Default::default();
-        Shared::new(GlobalInfo { name, key: key.into(), assigned, is_exposed, is_visible })
+        let (key, (assigned, is_exposed, is_visible, rust_arity)) =
+            (key.into(), Default::default());
+        Shared::new(GlobalInfo { name, key, assigned, is_exposed, is_visible, rust_arity })
     }
 
     /// Names the variable's [cell](Cx::cell). Expanding a library again gives the same keys.

@@ -19,10 +19,15 @@ pub use engine::{Calls, ClosureParts, Engine, attach};
 pub use errors::report::Failure;
 pub use forms::features::{FeatureUse, Features, feature_use};
 pub use libraries::package::{Company, Part};
+pub use libraries::rust::{RustFinder, RustInterface, RustItem, RustShape};
 pub use options::{FileLoader, LibraryFilter, Limits, Loader, Options, configure, options};
 pub use output::print::print_program;
+pub use programs::prepared::Prepared;
 pub use programs::running;
 pub use scopes::environment::Environment;
+pub use scopes::separate::{
+    current_environment, enter_environment, environment_parameter, new_environment,
+};
 pub use syntax::Syntax;
 
 use crate::ast::{Package, Program};
@@ -95,7 +100,8 @@ pub fn take_warnings(cx: &mut Trampoline) -> Vec<Diagnostic> {
 
 /// Every file that was read through the loader.
 pub fn files_read(cx: &mut Trampoline) -> Vec<PathBuf> {
-    cx.extension::<State>().files.borrow().iter().cloned().collect()
+    let rust = options(cx).rust.map_or(Vec::new(), |finder| finder.files_read());
+    cx.extension::<State>().files.borrow().iter().cloned().chain(rust).collect()
 }
 
 /// Reads and decodes a file through the loader, as `load` does.
@@ -133,7 +139,10 @@ pub fn expand_procedure(
     file: &Rc<SourceFile>,
     parameters: &[&str],
 ) -> Result<Program, Vec<Diagnostic>> {
-    expand_file(cx, file, |ex| ex.procedure_program(file, parameters))
+    expand_file(cx, file, |ex| {
+        ex.search_beside(&file.name, 1);
+        ex.procedure_program(file, parameters)
+    })
 }
 
 /// The libraries of a file that holds at least one, and nothing else.
@@ -150,6 +159,28 @@ pub fn expand_library(
     file: &Rc<SourceFile>,
 ) -> Result<LibraryInterface, Vec<Diagnostic>> {
     expand_libraries(cx, file)?.pop().ok_or_else(Vec::new)
+}
+
+/// A library that a Rust file gives.
+pub fn expand_rust_library(
+    cx: &mut Trampoline,
+    name: &[String],
+    interface: &RustInterface,
+) -> Result<LibraryInterface, Vec<Diagnostic>> {
+    expand_file(cx, &SourceFile::new("", interface.identity.clone(), false), |ex| {
+        let name = libraries::import::LibraryName::new(name.to_vec());
+        let library = ex.rust_library(&name, interface)?;
+        ex.interface(name, &library, &Syntax::null())
+    })
+}
+
+/// Makes the next import of a library that was found in a file seek it again.
+pub fn forget_library(cx: &mut Trampoline, name: &[String]) {
+    let name = libraries::import::LibraryName::new(name.to_vec()).text;
+    cx.extension::<State>()
+        .libraries
+        .borrow_mut()
+        .remove(&(libraries::declaration::Realm::Found, name));
 }
 
 /// One form, to be run at once: the program omits the units that have run in this context.
@@ -172,10 +203,37 @@ pub fn expand_datum(
     expand_form(cx, &form, environment)
 }
 
-/// Defines a variable in the interaction environment.
-pub fn define(cx: &mut Trampoline, name: &str, value: Word) {
+/// A whole file for the current environment, which stays as it is until [`begin_script`].
+pub fn prepare_script(
+    cx: &mut Trampoline,
+    file: &Rc<SourceFile>,
+) -> Result<(Program, Prepared), Failure> {
+    expand(cx, |ex| ex.prepare_script(file))
+}
+
+/// What must run just before a prepared script.
+pub fn begin_script(cx: &mut Trampoline, script: &Prepared) -> Result<Program, Failure> {
+    run(cx, |ex| ex.begin_script(script))
+}
+
+/// Lets code import the libraries in a file that the host holds.
+pub fn declare_libraries(cx: &mut Trampoline, file: &Rc<SourceFile>) -> Result<(), Failure> {
+    run(cx, |ex| ex.declare_given(file))
+}
+
+/// Lets code import the definitions of an environment, by the name that is the file's text.
+pub fn export_environment(
+    cx: &mut Trampoline,
+    name: &Rc<SourceFile>,
+    environment: usize,
+) -> Result<(), Failure> {
+    run(cx, |ex| ex.export_environment(name, environment))
+}
+
+/// Defines a variable in the environment with this number.
+pub fn define(cx: &mut Trampoline, environment: usize, name: &str, value: Word) {
     // Any name may be defined there, so this cannot fail.
-    run(cx, |ex| ex.define_value(name, value)).ok();
+    run(cx, |ex| ex.define_value(environment, name, value)).ok();
 }
 
 /// Ends the expansion of one file, whose programs these are. The next may mean other libraries by

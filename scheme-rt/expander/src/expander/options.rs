@@ -1,6 +1,6 @@
 //! What the user or the host decides about expansion.
 
-use crate::expander::Features;
+use crate::expander::{Features, RustFinder};
 use crate::machine::Cx;
 use std::cell::RefCell;
 use std::io;
@@ -38,6 +38,8 @@ pub type LibraryFilter = Rc<dyn Fn(&str) -> bool>;
 #[derive(Clone)]
 pub struct Options {
     pub loader: Rc<dyn Loader>,
+    /// Without one, only the Rust libraries that have been compiled can be imported.
+    pub rust: Option<Rc<dyn RustFinder>>,
     /// Searched first. Then come the program's folder and the folders in `SCM2RS_PATH`.
     pub library_paths: Vec<PathBuf>,
     /// Whether the user's files start as if with `#!fold-case`.
@@ -56,6 +58,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             loader: Rc::new(FileLoader),
+            rust: None,
             library_paths: Vec::new(),
             fold_case: false,
             features: Features::NATIVE,

@@ -14,6 +14,7 @@ use crate::expander::programs::carried::Carried;
 use crate::expander::programs::loads::Plan;
 use crate::expander::scopes::binding::{Binding, Transformer, Variable};
 use crate::expander::scopes::lexical::Scope;
+use crate::expander::scopes::separate::Separate;
 use crate::expander::scopes::top_level::{Definition, Top, TopKind};
 use crate::expander::syntax::{Hygiene, Key, Syntax};
 use crate::machine::Trampoline;
@@ -75,6 +76,7 @@ pub struct State {
     pub rebound: RefCell<FxHashSet<Rc<str>>>,
     /// The latest environments, by their import sets, as `eval` in a loop often makes one anew.
     pub environments: RefCell<Vec<(String, Scope)>>,
+    pub separate: Separate,
     pub warnings: RefCell<Vec<Diagnostic>>,
     /// Made when a transformer first runs, and absent while one does.
     pub watchdog: Cell<Option<Watchdog>>,
@@ -148,6 +150,10 @@ pub struct Expander<'a> {
     pub options: Rc<Options>,
     pub reports: Reports,
     pub now: Activity,
+    /// The number of the host's environment in which code is being evaluated.
+    pub environment: usize,
+    /// A library that is being sought only in case `eval` wants it.
+    pub guess: Option<Rc<str>>,
     /// How deeply the current expression is nested.
     pub depth: usize,
     /// The work that the current top-level form may still take.
@@ -166,11 +172,15 @@ impl<'a> Expander<'a> {
         let hygiene = cx.extension::<Hygiene>();
         let options = cx.extension::<Configuration>().0.borrow().clone();
         hygiene.is_restricted.set(options.library_filter.is_some());
+        let state = cx.extension::<State>();
+        let environment = state.separate.current(cx);
         let mut expander = Expander {
-            state: cx.extension(),
+            state,
             engine: Engine::of(cx),
             cx,
-            now: Activity::new(&hygiene),
+            now: Activity { realm: Realm::Own(environment), ..Activity::new(&hygiene) },
+            environment,
+            guess: None,
             hygiene,
             options,
             reports: Reports::default(),

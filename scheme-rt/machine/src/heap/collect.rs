@@ -77,6 +77,7 @@ impl Heap {
         let major = everything
             || !self.can_promote()
             || self.policy.wants_major(self.external_bytes, limit)
+            || self.has_gained_unmeasured()
             || !self.has_elbow_room();
         roots.extend(self.roots.iter().map(|root| ptr::slice_from_raw_parts_mut(root.as_ptr(), 1)));
         roots.iter().for_each(|run| _ = run.expose_provenance());

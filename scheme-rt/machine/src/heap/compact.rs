@@ -44,6 +44,7 @@ impl Heap {
         self.old_payloads.append(&mut self.young_payloads);
         self.old_payloads
             .retain_mut(|owned| marks.survivor(owned.owner).map(|to| owned.owner = to).is_some());
+        self.lasting_payloads = self.old_payloads.len();
         self.update_weak_tables(true, &|object| marks.survivor(object));
         let large_bytes = self.sweep_large();
         // SAFETY: the marks are complete, and the destination has room for every live word.

@@ -11,6 +11,8 @@ use std::ptr;
 const REMEMBERED_LIMIT: usize = 1 << 18;
 /// Rust's allocator is fastest when it reuses memory that is still in the cache.
 const YOUNG_PAYLOAD_LIMIT: usize = 512;
+const YOUNG_UNMEASURED_LIMIT: usize = 16;
+const BYTES_PER_OLD_UNMEASURED: usize = 64 << 10;
 
 impl Heap {
     /// Lets allocation go on past the nursery's end.
@@ -72,7 +74,21 @@ impl Heap {
         self.young_payloads.push(Owned { owner, bytes, _payload: payload });
         // A collection visits every root, so it must not come more often than that repays.
         self.count_external(bytes)
-            || self.young_payloads.len() >= YOUNG_PAYLOAD_LIMIT + self.roots.len()
+            || self.young_payloads.len() + self.extra_payloads
+                >= YOUNG_PAYLOAD_LIMIT + self.roots.len()
+    }
+
+    /// Notes a payload that may hold any amount of memory, so that few such wait for a collection.
+    pub fn expect_unmeasured_payload(&mut self) {
+        self.extra_payloads += YOUNG_PAYLOAD_LIMIT / YOUNG_UNMEASURED_LIMIT;
+        self.has_unmeasured = true;
+    }
+
+    /// Whether enough such payloads may have died old to repay a major collection.
+    pub(super) fn has_gained_unmeasured(&self) -> bool {
+        let repaying = self.policy.old_bytes / BYTES_PER_OLD_UNMEASURED;
+        let most = 2 * self.lasting_payloads + YOUNG_UNMEASURED_LIMIT + repaying;
+        self.has_unmeasured && self.old_payloads.len() > most
     }
 
     /// # Safety

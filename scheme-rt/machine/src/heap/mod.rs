@@ -100,6 +100,11 @@ pub struct Heap {
     remembered: Vec<*mut Word>,
     young_payloads: Vec<Owned>,
     old_payloads: Vec<Owned>,
+    /// How many more than one each the young payloads count for.
+    extra_payloads: usize,
+    /// How many old payloads the last major collection left, and whether any has been unmeasured.
+    lasting_payloads: usize,
+    has_unmeasured: bool,
     /// Bytes taken outside the nursery since the last collection.
     external_bytes: usize,
     /// What the last collection had to leave in the nursery.
@@ -148,6 +153,9 @@ impl Heap {
             remembered: Vec::new(),
             young_payloads: Vec::new(),
             old_payloads: Vec::new(),
+            extra_payloads: 0,
+            lasting_payloads: 0,
+            has_unmeasured: false,
             external_bytes: 0,
             stranded_bytes: 0,
             assured_bytes: 0,
@@ -167,7 +175,7 @@ impl Heap {
         self.forget_grant();
         self.checked_end = self.nursery_end();
         self.room_end = self.nursery.block.end() - self.slack;
-        self.external_bytes = 0;
+        (self.external_bytes, self.extra_payloads) = (0, 0);
     }
 
     /// Where the allocation pointer stands when a collection is due.
@@ -195,5 +203,10 @@ impl Heap {
     /// The bytes in use, garbage included.
     pub fn bytes_in_use(&self) -> usize {
         self.policy.old_bytes + self.external_bytes
+    }
+
+    /// What the nursery adds to that.
+    pub fn young_bytes(&self) -> usize {
+        (if self.has_spilt() { self.nursery.used_end } else { self.next }) - self.young_start
     }
 }

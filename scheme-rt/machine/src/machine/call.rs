@@ -1,6 +1,6 @@
 //! How unknown procedures are called: three arguments in registers and the others in the context.
 
-use super::{Cx, Fault};
+use super::{Cx, Fault, Frame, Site};
 use crate::value::{Header, Kind, Procedure, Word, tag};
 use std::mem::MaybeUninit;
 use std::ptr;
@@ -135,6 +135,20 @@ impl Cx {
         let first =
             std::array::from_fn(|index| arguments.get(index).copied().unwrap_or(Word::ZERO));
         self.call_prepared(callee, first, arguments.len())
+    }
+
+    /// Yields, and then makes a tail call. A primitive that could be made to call itself does this
+    /// when it [must](Cx::must_yield).
+    #[cold]
+    pub fn call_after_yield(&mut self, callee: Word, arguments: &[Word]) -> Word {
+        fn resume(cx: &mut Cx, frame: Frame, _: Word) -> Word {
+            cx.spend_step();
+            let arguments = frame.items()[1].as_vector().expect("a vector was saved");
+            cx.call(frame.items()[0], arguments.items())
+        }
+        let arguments = self.vector(arguments).word();
+        // SAFETY: it is a safe function.
+        unsafe { self.save(resume, Site::NONE, &[callee, arguments]) }
     }
 
     #[cold]

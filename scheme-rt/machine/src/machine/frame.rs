@@ -100,6 +100,14 @@ impl Default for Unwinding {
     }
 }
 
+impl Unwinding {
+    /// Whether any native frame has left something for the trampoline.
+    #[inline(always)]
+    pub fn has_begun(&self) -> bool {
+        !self.first.is_null() || !self.awaiting.is_empty()
+    }
+}
+
 unsafe fn never_resumed(cx: &mut Cx, _: Frame, _: Word) -> Word {
     cx.fail(Fault::assertion("attempt to continue after a non-continuable error", &[]))
 }
@@ -107,6 +115,7 @@ unsafe fn never_resumed(cx: &mut Cx, _: Frame, _: Word) -> Word {
 impl Trampoline {
     /// [`Cx::push`] for a safe function.
     pub fn then(&mut self, resume: fn(&mut Cx, Frame, Word) -> Word, live: &[Word]) {
+        self.save_waiting_calls();
         // SAFETY: the function takes any frame, and no Scheme frame is on the native stack.
         unsafe { self.push(resume, Site::NONE, live) }
     }
@@ -114,15 +123,14 @@ impl Trampoline {
 
 impl Cx {
     #[inline(always)]
-    fn frame(&mut self, resume: Resume, site: Site, next: Word, live: &[Word]) -> Word {
-        let header = Header::new(Kind::Frame, FIXED_WORDS - 1 + live.len());
-        let start = self.allocate(FIXED_WORDS + live.len());
-        // SAFETY: the new object has room for the fixed words and the live ones.
+    fn blank_frame(&mut self, resume: Resume, site: Site, next: Word, count: usize) -> Word {
+        let header = Header::new(Kind::Frame, FIXED_WORDS - 1 + count);
+        let start = self.allocate(FIXED_WORDS + count);
+        // SAFETY: the new object has room for the fixed words.
         unsafe {
             start.write(Word(header.0 | u64::from(site.0) << Header::SITE_SHIFT));
             start.add(1).cast::<Resume>().write(resume);
             start.add(2).write(next);
-            ptr::copy_nonoverlapping(live.as_ptr(), start.add(FIXED_WORDS), live.len());
         }
         Word::from_address(start, tag::OBJECT)
     }
@@ -134,8 +142,27 @@ impl Cx {
     /// `resume` expects a frame of these values.
     #[inline(always)]
     pub unsafe fn save(&mut self, resume: Resume, site: Site, live: &[Word]) -> Word {
+        // SAFETY: by the caller's promise, and every value is written.
+        unsafe {
+            self.save_with(resume, site, live.len(), |items| {
+                items.copy_from_nonoverlapping(live.as_ptr(), live.len())
+            })
+        }
+    }
+
+    /// # Safety
+    /// As for [`Cx::save`], and `fill` writes `count` values.
+    #[inline(always)]
+    pub unsafe fn save_with(
+        &mut self,
+        resume: Resume,
+        site: Site,
+        count: usize,
+        fill: impl FnOnce(*mut Word),
+    ) -> Word {
         if !self.is_discarding() {
-            let frame = self.frame(resume, site, Word::NULL, live);
+            let frame = self.blank_frame(resume, site, Word::NULL, count);
+            fill(frame.slot(tag::OBJECT, FIXED_WORDS));
             if self.unwinding.first.is_null() {
                 (self.unwinding.first, self.unwinding.depth) = (frame, stack_pointer());
             } else {
@@ -156,6 +183,19 @@ impl Cx {
         unsafe { self.save(never_resumed, site, details) }
     }
 
+    /// Gives a site to the one frame that a failed poll has just saved.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn yielded_at(&mut self, site: Site) -> Word {
+        if let Some(frame) = Frame::of(self.unwinding.first) {
+            let others = frame.header().0 & ((1 << Header::SITE_SHIFT) - 1);
+            let header = Word(others | u64::from(site.0) << Header::SITE_SHIFT);
+            // SAFETY: the header still describes the frame, and only backtraces read a site.
+            unsafe { frame.0.slot(tag::OBJECT, 0).write(header) };
+        }
+        Word::UNWIND
+    }
+
     /// Whether the native frames are being abandoned, so that saving them can be skipped.
     #[inline(always)]
     pub fn is_discarding(&self) -> bool {
@@ -168,7 +208,12 @@ impl Cx {
     /// As for [`Cx::save`], and no native Scheme frame is below the caller.
     #[inline(always)]
     pub unsafe fn push(&mut self, resume: Resume, site: Site, live: &[Word]) {
-        self.registers.continuation = self.frame(resume, site, self.registers.continuation, live);
+        let frame = self.blank_frame(resume, site, self.registers.continuation, live.len());
+        // SAFETY: the frame has room for them.
+        unsafe {
+            frame.slot(tag::OBJECT, FIXED_WORDS).copy_from_nonoverlapping(live.as_ptr(), live.len())
+        };
+        self.registers.continuation = frame;
     }
 
     /// Carries on unwinding, and fills `slot` with the frames that are saved from here outward.

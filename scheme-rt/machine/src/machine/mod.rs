@@ -7,14 +7,16 @@
 mod backtrace;
 mod call;
 mod continuation;
-mod descend;
 mod fault;
 mod frame;
+mod fuel;
+mod host;
 mod instances;
 mod memory;
 mod modules;
 mod parameter;
 mod raise;
+mod segments;
 mod signals;
 mod stack;
 mod trampoline;
@@ -24,11 +26,13 @@ pub use crate::heap::Settings;
 pub use backtrace::{Backtrace, SiteTable, TraceEntry};
 pub use call::{ArgumentCopy, Arguments, Entry, RESERVED_ARGUMENTS, StaticProcedure};
 pub(crate) use continuation::CONTINUATION_WORDS;
-pub use descend::descend;
 pub use fault::{Fault, FaultKind, Outcome, Problem, Stop};
 pub use frame::{Frame, Resume, Site};
+pub use fuel::OUT_OF_FUEL;
+pub use host::{Host, Waiting};
 pub use modules::Placement;
 pub use parameter::Parameter;
+pub use segments::{descend, on_segment};
 pub use signals::{Interrupter, Machine};
 pub use stack::{LARGEST_PLAIN_FRAMES, with_deep_stack};
 pub use trampoline::Trampoline;
@@ -77,6 +81,8 @@ pub struct Cx {
     unwinding: frame::Unwinding,
     captures: usize,
     pub heap: Heap,
+    pub host: Host,
+    fuel: fuel::Fuel,
     pub symbols: Symbols,
     pub(crate) settings: Settings,
     runs: trampoline::Runs,
@@ -99,6 +105,8 @@ impl Cx {
             unwinding: frame::Unwinding::default(),
             captures: 0,
             heap: Heap::new(&settings),
+            host: Host::default(),
+            fuel: fuel::Fuel::default(),
             symbols: Symbols::default(),
             settings,
             runs: trampoline::Runs::default(),
@@ -145,6 +153,7 @@ impl Cx {
         registers
             .map(|saved| run(ptr::from_mut(saved).cast(), size_of::<Registers>() / 8))
             .chain(self.slot_runs.iter().map(|slots| run(slots.as_ptr() as *mut Word, slots.len())))
+            .chain([run(self.host.words.as_mut_ptr(), self.host.words.len())])
             .collect()
     }
 }

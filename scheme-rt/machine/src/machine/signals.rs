@@ -15,19 +15,35 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 #[derive(Default)]
 #[repr(C)]
+struct Limits {
+    stack: AtomicUsize,
+    heap: AtomicUsize,
+}
+
+impl Limits {
+    #[inline]
+    fn set(&self, stack: usize, heap: usize) {
+        self.stack.store(stack, Relaxed);
+        self.heap.store(heap, Relaxed);
+    }
+}
+
+#[derive(Default)]
+#[repr(C)]
 struct Signals {
     interrupted: AtomicBool,
     collection_due: AtomicBool,
-    stack_limit: AtomicUsize,
-    heap_limit: AtomicUsize,
+    /// These take the place of the polled ones, which stay tripped, while steps are counted.
+    counted: Limits,
+    polled: Limits,
 }
 
 impl Signals {
     /// Makes every poll fail.
     #[inline]
     fn trip(&self) {
-        self.stack_limit.store(usize::MAX, Relaxed);
-        self.heap_limit.store(0, Relaxed);
+        self.polled.set(usize::MAX, 0);
+        self.counted.set(usize::MAX, 0);
     }
 }
 
@@ -151,13 +167,25 @@ impl Cx {
     /// is used up, a collection is due or an interrupt waits.
     #[inline(always)]
     pub fn must_yield(&self) -> bool {
-        stack_pointer() < self.signals().stack_limit.load(Relaxed)
+        stack_pointer() < self.signals().polled.stack.load(Relaxed)
     }
 
     /// The same for code that is about to loop or allocate. It ignores the native stack.
     #[inline(always)]
     pub fn must_collect(&self) -> bool {
-        self.heap.next > self.signals().heap_limit.load(Relaxed)
+        self.heap.next > self.signals().polled.heap.load(Relaxed)
+    }
+
+    /// Whether polls fail for no other reason than that steps are being counted.
+    #[inline(always)]
+    pub(super) fn only_counts_steps(&self) -> bool {
+        let Limits { stack, heap } = &self.signals().counted;
+        stack_pointer() >= stack.load(Relaxed) && self.heap.next <= heap.load(Relaxed)
+    }
+
+    /// Sends running code to the trampoline, which sets the limits again.
+    pub(super) fn disarm(&self) {
+        self.signals().trip();
     }
 
     #[inline]
@@ -187,14 +215,12 @@ impl Cx {
     pub(super) fn arm(&self, stack_limit: usize) {
         let signals = self.signals();
         let heap_limit = self.heap.nursery_end();
+        let limits = if self.fuel.is_limited { &signals.counted } else { &signals.polled };
         // Calls from Rust in a loop find them set, and so avoid the fence.
-        if signals.stack_limit.load(Relaxed) == stack_limit
-            && signals.heap_limit.load(Relaxed) == heap_limit
-        {
+        if limits.stack.load(Relaxed) == stack_limit && limits.heap.load(Relaxed) == heap_limit {
             return;
         }
-        signals.stack_limit.store(stack_limit, Relaxed);
-        signals.heap_limit.store(heap_limit, Relaxed);
+        limits.set(stack_limit, heap_limit);
         // Without the fence, these stores could hide an interrupt's.
         std::sync::atomic::fence(SeqCst);
         if signals.interrupted.load(Relaxed) || signals.collection_due.load(Relaxed) {

@@ -7,6 +7,7 @@
 //! budget, so a function that the trampoline starts again gets past its poll. A larger one comes
 //! through [`Cx::with_room`], which keeps both promises for it.
 
+use super::segments::{STACK_SEGMENT, on_segment, remaining_stack};
 use super::signals::stack_pointer;
 use super::{Cx, Settings};
 use crate::value::Word;
@@ -16,8 +17,6 @@ use std::num::NonZeroUsize;
 pub const LARGEST_PLAIN_FRAMES: usize = 64 << 10;
 /// Native stack that is kept for primitives and for the frames that cross the limit.
 pub(super) const STACK_RESERVE: usize = 2 * LARGEST_PLAIN_FRAMES;
-/// The size of the stack that code moves to when its thread's is too small.
-pub(super) const STACK_SEGMENT: usize = 2 << 20;
 /// The least budget under a large frame, so that its own polls pass.
 const POLL_MARGIN: usize = 256;
 /// An overflow is from recursion if the saved frames take at least this share of the usual budget.
@@ -73,19 +72,19 @@ impl Cx {
         let carried = NonZeroUsize::new(left.max(POLL_MARGIN)).filter(|_| !outer.has_large_frame);
         let needed = bytes + left + LARGEST_PLAIN_FRAMES + STACK_RESERVE;
         let segment = needed + STACK_SEGMENT;
-        if stacker::remaining_stack().is_none_or(|room| room < needed)
-            && !self.heap.can_take(segment)
-        {
+        let fits = remaining_stack() >= needed;
+        if !fits && !self.heap.can_take(segment) {
             return self.fail(self.heap_exhausted().into());
         }
-        let result = stacker::maybe_grow(needed, segment, || {
+        let mut work = || {
             // This limit stands only if the function finds that it was optimised after all.
             let below = |left: NonZeroUsize| stack_pointer() - left.get() - LARGEST_PLAIN_FRAMES;
             let limit = carried.map_or(usize::MAX, below);
             self.runs.stack = StackBudget { limit, has_large_frame: true, carried, ..outer };
             self.arm(limit);
             function(self)
-        });
+        };
+        let result = if fits { work() } else { on_segment(segment, work) };
         self.runs.stack = outer;
         self.arm(outer.limit);
         result
@@ -106,11 +105,13 @@ impl Cx {
 /// Runs `work` on a stack that has room for the deep budget.
 pub fn with_deep_stack<T>(settings: Settings, work: impl FnOnce(Settings) -> T) -> T {
     const DEEP_STACK_BYTES: usize = 64 << 20;
+    /// What a main thread usually has, for the Rust functions that the deepest frame calls.
+    const SPARE_BYTES: usize = 8 << 20;
     if settings.stress || !has_address_space_to_spare() {
         return work(settings);
     }
     let settings = Settings { deep_stack_bytes: DEEP_STACK_BYTES, ..settings };
-    stacker::grow(DEEP_STACK_BYTES + 8 * STACK_RESERVE, || work(settings))
+    on_segment(DEEP_STACK_BYTES + SPARE_BYTES, || work(settings))
 }
 
 /// The heap reserves sixteen times the stack's size, which costs nothing unless it is counted. In a

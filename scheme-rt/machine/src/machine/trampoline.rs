@@ -1,7 +1,9 @@
 //! The loop that resumes heap frames and serves requests. Only here does the collector run.
 
 use super::continuation::Continuation;
-use super::stack::{STACK_RESERVE, STACK_SEGMENT, StackBudget};
+use super::host::Serve;
+use super::segments::{STACK_SEGMENT, has_spare_segment, on_segment, remaining_stack};
+use super::stack::{STACK_RESERVE, StackBudget};
 use super::{Backtrace, Cx, Fault, FaultKind, Frame, Outcome, Registers, Stop};
 use crate::value::Word;
 use std::mem;
@@ -49,6 +51,10 @@ pub(super) enum Request {
     },
     Fail(Fault),
     Task(Task),
+    Host {
+        serve: Serve,
+        start: usize,
+    },
     /// To end the run, whose `dynamic-wind` exits have been dealt with.
     Finish(Box<Stop>),
 }
@@ -70,6 +76,8 @@ pub(super) struct Runs {
     pub stack: StackBudget,
     /// The uncaught errors whose `dynamic-wind` exits have not finished, if those are being kept.
     pub unfinished_errors: Option<Vec<Stop>>,
+    /// The calls that were waiting when an interrupt was last served.
+    interrupted_calls: Backtrace,
 }
 
 impl Runs {
@@ -113,6 +121,11 @@ impl Cx {
         self.request(Request::Fail(fault))
     }
 
+    /// Where the latest interrupt found the code, unless that has been asked already.
+    pub fn take_interrupted_calls(&mut self) -> Backtrace {
+        mem::take(&mut self.runs.interrupted_calls)
+    }
+
     #[inline(always)]
     pub(super) fn request(&mut self, request: Request) -> Word {
         // The trampoline has taken any request that owns something, so there is nothing to drop.
@@ -139,12 +152,13 @@ impl Trampoline {
     ///
     /// The collector may run: afterwards only roots and the result are valid.
     pub fn run(&mut self, procedure: Word, arguments: &[Word]) -> Result<Word, Stop> {
-        let room = stacker::remaining_stack().unwrap_or(2 * STACK_RESERVE);
+        self.save_waiting_calls();
+        let room = remaining_stack();
         if room < 2 * STACK_RESERVE {
-            if !self.heap.can_take(STACK_SEGMENT) {
+            if !has_spare_segment() && !self.heap.can_take(STACK_SEGMENT) {
                 return Err(self.heap_exhausted());
             }
-            return stacker::grow(STACK_SEGMENT, || self.run(procedure, arguments));
+            return on_segment(STACK_SEGMENT, || self.run(procedure, arguments));
         }
         let runs = &mut self.0.runs;
         if runs.suspended.len() >= self.0.settings.nested_runs {
@@ -182,6 +196,7 @@ impl Trampoline {
     /// [`Trampoline::run`], only roots are valid afterwards.
     #[inline]
     pub fn collect_garbage(&mut self, full: bool) -> Result<(), Stop> {
+        self.save_waiting_calls();
         // SAFETY: no Scheme frame is on the native stack, and the owner keeps the rule for words.
         if (self.take_collection_request() || full) && !unsafe { self.collect(full) } {
             return Err(self.heap_exhausted());
@@ -201,7 +216,7 @@ impl Trampoline {
                 value = unsafe { frame.resume()(self, frame, value) };
             }
             let innermost = self.link_saved_frames();
-            // Two tests are better predicted than one jump through a table.
+            // A few tests are better predicted than one jump through a table.
             value = match self.unwinding.request {
                 Request::Capture { receiver } => {
                     self.request(Request::Yield);
@@ -209,7 +224,13 @@ impl Trampoline {
                 }
                 Request::Return(value) => {
                     self.request(Request::Yield);
+                    self.check_fuel()?;
+                    self.spend_step();
                     value
+                }
+                Request::Host { serve, start } => {
+                    self.request(Request::Yield);
+                    serve(self, start)
                 }
                 _ => self.serve_request(innermost)?,
             };
@@ -222,10 +243,15 @@ impl Trampoline {
             Request::Fail(fault) => self.serve_fault(fault),
             Request::Task(task) => Ok(task(self).unwrap_or_else(|fault| self.fail(fault))),
             Request::Finish(stop) => Err(*stop),
-            Request::Throw { continuation, value } => Ok(self.throw(continuation, value)),
-            Request::Yield | Request::Capture { .. } | Request::Return(_) => {
-                self.serve_yield(innermost)
+            Request::Throw { continuation, value } => {
+                self.check_fuel()?;
+                self.spend_step();
+                Ok(self.throw(continuation, value))
             }
+            Request::Yield
+            | Request::Capture { .. }
+            | Request::Return(_)
+            | Request::Host { .. } => self.serve_yield(innermost),
         }
     }
 
@@ -234,6 +260,7 @@ impl Trampoline {
         let saved_bytes = self.heap.next.wrapping_sub(innermost.bits() as usize);
         self.0.runs.stack.after_yield(&self.0.settings, self.0.unwinding.depth, saved_bytes);
         self.serve_signals(Word::UNSPECIFIED)?;
+        self.check_fuel()?;
         // An ordinary frame can be larger than the stress mode's budget, and would yield for ever.
         // So the budget cycles through sizes up to the largest, which also varies where code yields.
         if self.settings.stress {
@@ -248,12 +275,16 @@ impl Trampoline {
     #[inline(never)]
     fn serve_signals(&mut self, value: Word) -> Result<Word, Stop> {
         if self.take_interrupt() {
+            self.runs.interrupted_calls = self.backtrace();
             return Err(Stop::Interrupted);
         }
         self.registers.value = value;
-        // SAFETY: the native stack has unwound, and the one word in use is in a register.
-        if self.take_collection_request() && !unsafe { self.collect(false) } {
-            return Err(self.heap_exhausted());
+        if self.take_collection_request() {
+            // SAFETY: the native stack has unwound, and the one word in use is in a register.
+            if !unsafe { self.collect(false) } {
+                return Err(self.heap_exhausted());
+            }
+            self.host.after_collection.map_or(Ok(()), |hook| hook(self))?;
         }
         self.arm(self.runs.stack.limit);
         Ok(mem::replace(&mut self.registers.value, Word::ZERO))
@@ -281,6 +312,7 @@ impl Trampoline {
             Stop::Exit { unwind: true, .. } => Ok(self.leave_run(stop)),
             Stop::Interrupted => {
                 self.take_interrupt();
+                self.runs.interrupted_calls = self.backtrace();
                 Err(stop)
             }
             Stop::Exit { .. } | Stop::Limit { .. } => Err(stop),

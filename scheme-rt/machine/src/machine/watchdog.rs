@@ -1,84 +1,111 @@
-//! Interrupts code that runs for too long by the clock.
+//! Interrupts code that runs for too long by the clock. One thread keeps the time for all contexts.
 
 use super::Interrupter;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
-#[derive(Default)]
-struct Watch {
-    deadline: Option<Instant>,
-    has_fired: bool,
-    /// Whether the thread waits with no timeout. Otherwise it wakes before any later deadline.
-    is_idle: bool,
-    is_closed: bool,
+/// A time, and the address of a watch to tell equal times apart.
+type Appointment = (Instant, usize);
+
+/// When to look at each watch. A call that finds its watch here needs only to move the deadline.
+static AGENDA: Mutex<BTreeMap<Appointment, Arc<Watch>>> = Mutex::new(BTreeMap::new());
+static CHANGED: Condvar = Condvar::new();
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-struct Clock {
-    watch: Mutex<Watch>,
-    changed: Condvar,
+#[derive(Default)]
+struct Timing {
+    deadline: Option<Instant>,
+    has_fired: bool,
+    /// Never later than the deadline. Whoever changes it has locked the agenda first.
+    appointment: Option<Appointment>,
+}
+
+struct Watch {
+    timing: Mutex<Timing>,
     interrupter: Interrupter,
 }
 
-impl Clock {
-    fn watch(&self) -> MutexGuard<'_, Watch> {
-        self.watch.lock().unwrap_or_else(PoisonError::into_inner)
+impl Watch {
+    /// Makes an appointment for the deadline, and says whether that is now the first.
+    fn book(self: &Arc<Watch>, agenda: &mut BTreeMap<Appointment, Arc<Watch>>) -> bool {
+        let mut timing = lock(&self.timing);
+        timing.appointment = timing.deadline.map(|time| (time, Arc::as_ptr(self).addr()));
+        agenda.extend(timing.appointment.map(|appointment| (appointment, self.clone())));
+        agenda.keys().next() == timing.appointment.as_ref()
     }
 
-    fn keep_time(&self) {
-        let mut watch = self.watch();
-        while !watch.is_closed {
-            let left = watch.deadline.map(|end| end.saturating_duration_since(Instant::now()));
-            watch.is_idle = left.is_none();
-            match left {
-                None => watch = self.changed.wait(watch).unwrap_or_else(PoisonError::into_inner),
-                Some(Duration::ZERO) => {
-                    (watch.deadline, watch.has_fired) = (None, true);
-                    self.interrupter.interrupt();
-                }
-                Some(left) => {
-                    let woken = self.changed.wait_timeout(watch, left);
-                    watch = woken.unwrap_or_else(PoisonError::into_inner).0;
-                }
-            }
+    fn fire_if_due(&self, now: Instant) {
+        let mut timing = lock(&self.timing);
+        if timing.deadline.take_if(|deadline| *deadline <= now).is_some() {
+            timing.has_fired = true;
+            self.interrupter.interrupt();
         }
     }
 }
 
-/// A thread that interrupts each call that outlasts a time limit.
+fn keep_time() {
+    let mut agenda = lock(&AGENDA);
+    loop {
+        let now = Instant::now();
+        match agenda.first_entry() {
+            Some(first) if first.key().0 <= now => {
+                let watch = first.remove();
+                watch.fire_if_due(now);
+                watch.book(&mut agenda);
+            }
+            Some(first) => {
+                let left = first.key().0 - now;
+                let woken = CHANGED.wait_timeout(agenda, left);
+                agenda = woken.unwrap_or_else(PoisonError::into_inner).0;
+            }
+            None => agenda = CHANGED.wait(agenda).unwrap_or_else(PoisonError::into_inner),
+        }
+    }
+}
+
+/// Interrupts each call that outlasts a time limit.
 pub struct Watchdog {
     limit: Duration,
-    clock: Arc<Clock>,
-    thread: Option<JoinHandle<()>>,
+    watch: Arc<Watch>,
 }
 
 impl Watchdog {
     pub fn new(limit: Duration, interrupter: Interrupter) -> Watchdog {
-        let clock =
-            Arc::new(Clock { watch: Mutex::default(), changed: Condvar::new(), interrupter });
-        let shared = clock.clone();
-        Watchdog { limit, clock, thread: Some(thread::spawn(move || shared.keep_time())) }
+        static STARTED: Once = Once::new();
+        STARTED.call_once_force(|_| {
+            let timer = thread::Builder::new().name("scheme timer".into()).spawn(keep_time);
+            timer.expect("the system has no thread to keep time limits");
+        });
+        Watchdog { limit, watch: Arc::new(Watch { timing: Mutex::default(), interrupter }) }
     }
 
     pub fn start(&self) {
-        let mut watch = self.clock.watch();
-        watch.deadline = Instant::now().checked_add(self.limit);
-        if std::mem::take(&mut watch.is_idle) {
-            self.clock.changed.notify_one();
+        let mut timing = lock(&self.watch.timing);
+        timing.deadline = Instant::now().checked_add(self.limit);
+        if timing.appointment.is_none() {
+            drop(timing);
+            if self.watch.book(&mut lock(&AGENDA)) {
+                CHANGED.notify_one();
+            }
         }
     }
 
     /// The limit, if the current call has passed it.
     pub fn passed_limit(&self) -> Option<Duration> {
-        self.clock.watch().has_fired.then_some(self.limit)
+        lock(&self.watch.timing).has_fired.then_some(self.limit)
     }
 
     pub fn finish(&self) {
-        let mut watch = self.clock.watch();
-        watch.deadline = None;
+        let mut timing = lock(&self.watch.timing);
+        timing.deadline = None;
         // The call may have returned just as the time ran out.
-        if std::mem::take(&mut watch.has_fired) {
-            self.clock.interrupter.clear();
+        if std::mem::take(&mut timing.has_fired) {
+            self.watch.interrupter.clear();
         }
     }
 }
@@ -86,8 +113,9 @@ impl Watchdog {
 impl Drop for Watchdog {
     fn drop(&mut self) {
         self.finish();
-        self.clock.watch().is_closed = true;
-        self.clock.changed.notify_one();
-        _ = self.thread.take().map(JoinHandle::join);
+        let mut agenda = lock(&AGENDA);
+        if let Some(appointment) = lock(&self.watch.timing).appointment.take() {
+            agenda.remove(&appointment);
+        }
     }
 }

@@ -117,6 +117,7 @@ small_frames! {
     save1 push1(a);
     save2 push2(a, b);
     save3 push3(a, b, c);
+    save4 push4(a, b, c, d);
 }
 
 /// Each of these yields with a frame that calls `function` on the values.
@@ -143,6 +144,12 @@ retries! {
     retry3(a: Word, b: Word, c: Word);
     retry4(a: Word, b: Word, c: Word, d: Word);
     retry5(a: Word, b: Word, c: Word, d: Word, e: Word);
+}
+
+/// Follows a `retry`, so that a backtrace shows the procedure that was stopped.
+#[inline(always)]
+pub unsafe fn yielded_at(cx: &mut Cx, site: Site) -> Word {
+    cx.yielded_at(site)
 }
 
 /// Yields with a frame that calls `callee` on at most three arguments.

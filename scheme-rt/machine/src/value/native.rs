@@ -13,7 +13,15 @@ pub type Print = fn(Word, &Symbols, &mut String);
 pub(crate) struct Payload<T> {
     pub type_id: TypeId,
     pub print: Option<Print>,
+    /// Whether the value is the host's.
+    pub is_foreign: bool,
     pub value: T,
+}
+
+impl<T: 'static> Payload<T> {
+    pub fn new(value: T) -> Payload<T> {
+        Payload { type_id: TypeId::of::<T>(), print: None, is_foreign: false, value }
+    }
 }
 
 /// A view of an object that owns a `T`, and may have fields that the collector traces.
@@ -62,11 +70,19 @@ impl<T> Deref for Native<T> {
 }
 
 impl Word {
-    /// How this prints, if it is a native object that says.
-    pub fn native_print(self) -> Option<Print> {
+    fn payload_head<'a>(self) -> Option<&'a Payload<()>> {
         // SAFETY: a native object points to a `Payload`, whose first fields are the same for all.
         let head = || unsafe { &*self.slot(tag::OBJECT, 1).cast::<*const Payload<()>>().read() };
-        self.is_object(Kind::Native).then(head)?.print
+        self.is_object(Kind::Native).then(head)
+    }
+
+    /// How this prints, if it is a native object that says.
+    pub fn native_print(self) -> Option<Print> {
+        self.payload_head()?.print
+    }
+
+    pub fn is_foreign(self) -> bool {
+        self.payload_head().is_some_and(|head| head.is_foreign)
     }
 
     #[inline(always)]

@@ -223,6 +223,14 @@ elements!(Bytevector, u8, bytes);
 impl Str {
     /// The text as UTF-8.
     pub fn text(self) -> String {
-        self.chars().iter().collect()
+        let chars = self.chars();
+        // Narrowing characters is a loop that LLVM vectorises.
+        if chars.iter().fold(0, |bits, &c| bits | u32::from(c)) < 0x80 {
+            // SAFETY: they are all ASCII.
+            return unsafe {
+                String::from_utf8_unchecked(chars.iter().map(|&c| c as u8).collect())
+            };
+        }
+        chars.iter().collect()
     }
 }

@@ -71,6 +71,8 @@ pub enum Intrinsic {
     ApplyValues,
     Eval,
     InteractionEnvironment,
+    StartRust,
+    CallRust,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -9,6 +9,8 @@ pub enum Device {
     Stdin,
     Stdout,
     Stderr,
+    /// The host's choice in place of one of those two.
+    Writer(Box<dyn Write>),
     /// A binary view of one of the standard ports, which shares its buffers.
     View(SharedPort),
     Bytes(Memory<u8>),
@@ -91,7 +93,7 @@ impl Device {
             Device::Bytes(memory) => buffer.extend(memory.read(most)),
             Device::Chars(memory) => super::output::push_utf8(buffer, memory.read(most)),
             Device::Custom { arrived, .. } => buffer.append(arrived),
-            Device::Stdout | Device::Stderr | Device::Closed => {}
+            Device::Stdout | Device::Stderr | Device::Writer(_) | Device::Closed => {}
         }
         Ok(())
     }
@@ -101,6 +103,7 @@ impl Device {
             Device::File(file) => return file.write_all(bytes),
             Device::Stdout => return io::stdout().write_all(bytes).and(io::stdout().flush()),
             Device::Stderr => return io::stderr().write_all(bytes),
+            Device::Writer(writer) => return writer.write_all(bytes).and_then(|()| writer.flush()),
             Device::View(port) => return port.borrow_mut().put_bytes(bytes),
             Device::Bytes(memory) => memory.write(bytes.iter().copied()),
             Device::Chars(memory) if bytes.is_ascii() => {

@@ -21,7 +21,7 @@ pub use trouble::{Attempt, Trouble, file_fault};
 
 use input::Input;
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io;
 use std::rc::Rc;
 use transcoder::Coder;
@@ -77,6 +77,8 @@ pub struct Port {
     tied: Option<SharedPort>,
     /// The context's list of failures to write that nobody has been told of.
     failures: Option<Failures>,
+    /// For standard output, [`Ports::has_output`].
+    has_output: Option<Rc<Cell<bool>>>,
 }
 
 impl Port {
@@ -102,6 +104,7 @@ impl Port {
             is_mid_line: false,
             tied: None,
             failures: None,
+            has_output: None,
         }
     }
 

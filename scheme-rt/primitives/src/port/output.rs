@@ -62,6 +62,7 @@ impl Port {
 
     /// Moves the device back over input that was read ahead, and opens the fast path if it may be.
     fn prepare_output(&mut self) -> io::Result<()> {
+        self.has_output.iter().for_each(|flag| flag.set(true));
         if self.input_side == Side::Open {
             if self.unread() > 0
                 && let Ok(position) = self.position()

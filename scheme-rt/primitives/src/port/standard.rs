@@ -7,7 +7,7 @@ use crate::declare::Argument;
 use crate::heap::Root;
 use crate::machine::{Cx, Outcome, Parameter};
 use crate::value::Word;
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::io::{self, IsTerminal};
 use std::rc::{Rc, Weak};
 
@@ -25,6 +25,8 @@ pub struct Ports {
     parameters: [OnceCell<Root>; 3],
     files: RefCell<Vec<Weak<RefCell<Port>>>>,
     failures: Failures,
+    /// Whether standard output has been given anything since [`Ports::flush_standard`].
+    pub has_output: Rc<Cell<bool>>,
 }
 
 impl Ports {
@@ -43,6 +45,7 @@ impl Ports {
             };
             port.tied = (stream != Stream::Output).then(|| self.standard(Stream::Output).clone());
             port.failures = Some(self.failures.clone());
+            port.has_output = (stream == Stream::Output).then(|| self.has_output.clone());
             Rc::new(RefCell::new(port.skipping_mark()))
         })
     }
@@ -58,14 +61,27 @@ impl Ports {
         port.borrow_mut().failures = Some(self.failures.clone());
     }
 
-    /// Writes out what waits for standard output. With nothing waiting this is a few loads.
     #[inline]
     pub fn flush_standard(&self) {
-        if let Some(port) = self.standard[Stream::Output as usize].get()
-            && !port.borrow().output.is_empty()
-        {
-            port.borrow_mut().flush_unattended();
+        if self.has_output.get() {
+            self.flush_output();
         }
+    }
+
+    #[cold]
+    fn flush_output(&self) {
+        let Ok(mut port) = self.standard(Stream::Output).try_borrow_mut() else { return };
+        port.flush_unattended();
+        // The next output takes the slow path, which sets the flag.
+        port.text_limit = 0;
+        self.has_output.set(false);
+    }
+
+    /// From now on the stream's output goes to `device`. Returns where it went before.
+    pub fn redirect(&self, stream: Stream, device: Device) -> Device {
+        let mut port = self.standard(stream).borrow_mut();
+        port.flush_unattended();
+        std::mem::replace(&mut port.device, device)
     }
 
     /// From now on the stream's output gathers in memory, which counts toward the heap limit.

@@ -79,8 +79,11 @@ fn run_to_exit(
     let status = finish(&machine, result.err());
     #[cfg(unix)]
     termination::pass_on_signal();
-    // Everything has been flushed, and the system frees the heap faster than we could.
-    std::mem::forget(machine);
+    // Everything has been flushed, and the system frees the heap faster than we could. But the
+    // destructor of a Rust object may have work of its own.
+    if machine.host.after_collection.is_none() {
+        std::mem::forget(machine);
+    }
     status
 }
 

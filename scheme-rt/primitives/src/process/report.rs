@@ -71,14 +71,15 @@ fn details(cx: &Cx, parts: &Parts) -> Vec<String> {
     let is_unusual = |name: &&str| {
         let is_usual = name.starts_with("&i/o")
             || matches!(*name, "&error" | "&assertion" | "&syntax" | "&lexical" | "&undefined")
-            || matches!(*name, "&implementation-restriction" | "&non-continuable" | "&warning");
+            || matches!(*name, "&implementation-restriction" | "&non-continuable" | "&warning")
+            || *name == "&rust";
         parts.message.is_none() || !is_usual
     };
     let types = parts.types.iter().map(|&name| &**cx.symbols.name(name)).filter(is_unusual);
     let fields = parts.fields.iter().filter_map(|&(name, value)| {
         let name = &**cx.symbols.name(name);
-        let is_told =
-            parts.irritants.contains(&value) || (name == "port" && parts.message.is_some());
+        let is_opaque = name == "port" || (name == "error" && value.is_foreign());
+        let is_told = parts.irritants.contains(&value) || (is_opaque && parts.message.is_some());
         (value.is_true() && !is_told).then(|| format!("{name}: {}", brief(cx, value)))
     });
     types.map(str::to_owned).chain(fields).collect()

@@ -42,7 +42,7 @@ fn apply(cx: &mut Cx, callee: Procedure, first: Word, others: Rest) -> Outcome<W
     // A nest of `apply`s would otherwise recurse without a poll.
     if cx.must_yield() {
         let arguments = cx.argument_buffer(count)[..count].to_vec();
-        return Ok(cx.on_trampoline(move |cx| Ok(cx.call(callee.word(), &arguments))));
+        return Ok(cx.call_after_yield(callee.word(), &arguments));
     }
     Ok(cx.call_prepared(callee.word(), first, count))
 }

@@ -10,11 +10,12 @@ pub mod data;
 pub mod io;
 pub mod linking;
 pub mod numbers;
+pub mod rust;
 
 use crate::declare::Primitive;
 
 /// Every primitive of this layer. Calling this links them all into the program.
 pub fn all() -> impl Iterator<Item = &'static Primitive> {
     let areas = [data::TABLES, io::TABLES, numbers::TABLES].into_iter().flatten().copied();
-    areas.chain([control::PRIMITIVES, linking::PRIMITIVES]).flatten().copied()
+    areas.chain([control::PRIMITIVES, linking::PRIMITIVES, rust::PRIMITIVES]).flatten().copied()
 }

@@ -1,6 +1,6 @@
 //! Pairs, lists, vectors, bytevectors and maps.
 
-use super::{FromScheme, IntoScheme};
+use super::{Bare, FromScheme, IntoScheme, Pile, SHORT};
 use crate::data::hashtable::{Equivalence, Hashtable};
 use crate::host::{Context, Result, Value};
 use crate::machine::Cx;
@@ -51,13 +51,12 @@ impl Context {
         items: impl IntoIterator<Item = T>,
         build: impl FnOnce(&mut Cx, &[Word]) -> Word,
     ) -> Result<Value> {
-        let world = self.world.clone();
-        let items = items.into_iter();
+        let (world, mut items) = (&*self.world, items.into_iter());
+        world.check_available()?;
         world.afford(items.size_hint().0.saturating_mul(BYTES_PER_ELEMENT))?;
-        let convert = |item: T| item.into_scheme(self);
-        let values: Vec<Value> = world.nested(|| items.map(convert).collect())?;
-        let words = values.iter().map(|value| value.word_in(&world)).collect::<Result<Vec<_>>>()?;
-        Ok(world.make(|cx| build(cx, &words)))
+        let mut pile = Pile::new(world, self.environment);
+        world.nested(|| items.try_for_each(|item| pile.push(item)))?;
+        Ok(world.make(|cx| pile.take(cx, build)))
     }
 
     /// An `equal?` hashtable.
@@ -167,9 +166,46 @@ impl<T: IntoScheme + Clone> IntoScheme for &[T] {
     }
 }
 
+/// Converts the elements of a list, a vector or a bytevector, if all have a short cut.
+fn flat_elements<T: FromScheme>(Bare(cx, word): Bare, most: usize) -> Option<Vec<T>> {
+    fn each<T: FromScheme>(
+        cx: &mut Cx,
+        words: impl Iterator<Item = Word>,
+        count: usize,
+    ) -> Option<Vec<T>> {
+        cx.check_spare(count.saturating_mul(size_of::<T>())).ok()?;
+        let mut elements = Vec::with_capacity(count);
+        for word in words {
+            elements.push(T::from_bare(Bare(cx, word))?);
+        }
+        Some(elements)
+    }
+    let fits = |count: usize| (count < most).then_some(count);
+    if let Some(vector) = word.as_vector() {
+        each(cx, vector.items().iter().copied(), fits(vector.len())?)
+    } else if let Some(bytes) = word.as_bytevector() {
+        each(cx, bytes.bytes().iter().map(|&byte| Word::fixnum(byte.into())), fits(bytes.len())?)
+    } else {
+        each(cx, word.list_items(), fits(word.list_length()?)?)
+    }
+}
+
 impl<T: FromScheme> FromScheme for Vec<T> {
+    #[inline]
+    fn from_bare(bare: Bare) -> Option<Vec<T>> {
+        if T::IS_FLAT { flat_elements(bare, SHORT) } else { None }
+    }
+
     fn from_scheme(value: Value) -> Result<Vec<T>> {
-        value.convert(|| value.elements()?.into_iter().map(T::from_scheme).collect())
+        value.convert(|| {
+            if T::IS_FLAT
+                && let Some(elements) =
+                    value.inspect(|_, cx, word| flat_elements(Bare(cx, word), usize::MAX))?
+            {
+                return value.charge(elements.len() * size_of::<Word>()).map(|()| elements);
+            }
+            value.elements()?.into_iter().map(T::from_scheme).collect()
+        })
     }
 }
 

@@ -1,15 +1,15 @@
 //! Conversions of any number of values: arguments and multiple results.
 
-use super::{FromScheme, Immediate, IntoScheme};
-use crate::host::{Context, Error, ErrorKind, Result, Value};
-use crate::machine::Cx;
+use super::{Bare, FromScheme, Immediate, IntoScheme, Made, Pile, Room, Supply};
+use crate::host::{Error, Result, Value};
 use crate::value::Word;
+use std::fmt::Display;
 
 /// The arguments of a call, or the results of a Rust procedure.
 ///
 /// Anything [`IntoScheme`] is one value, a tuple is its parts in turn, a [`Variadic`] is its
-/// elements, and a [`Result`] is its value or its error. `()` is no arguments, or an unspecified
-/// result.
+/// elements, and a [`Result`] is its value or its error, which may be of any type that is
+/// `Display`. `()` is no arguments, or an unspecified result.
 ///
 /// ```
 /// let mut cx = scheme_rt::Context::new();
@@ -17,8 +17,14 @@ use crate::value::Word;
 /// assert_eq!(cx.eval::<i64>("(call-with-values (lambda () (min+max 9 4)) -)")?, -5);
 /// # Ok::<(), scheme_rt::Error>(())
 /// ```
-#[diagnostic::on_unimplemented(message = "`{Self}` does not convert to Scheme values")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not convert to Scheme values",
+    note = "derive `IntoScheme` to copy a value, or wrap it in `Object::new` to share it"
+)]
 pub trait IntoValues: Sized {
+    #[doc(hidden)]
+    const IS_UNIT: bool = false;
+
     /// Gives `each` the values for as long as they are immediate, and says whether all were.
     #[doc(hidden)]
     #[inline(always)]
@@ -27,14 +33,13 @@ pub trait IntoValues: Sized {
     }
 
     #[doc(hidden)]
-    fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()>;
+    fn push_values(self, pile: &mut Pile) -> Result<()>;
 
-    /// The one word in which a procedure returns these values.
+    /// A short cut to the one word in which a procedure returns these values.
     #[doc(hidden)]
-    fn into_returned(self, cx: &mut Context) -> Result<Value> {
-        let mut values = Vec::new();
-        self.push_values(cx, &mut values)?;
-        cx.build(values, Cx::values)
+    #[inline(always)]
+    fn into_returned_bare(self, _: Room) -> Result<Made, Self> {
+        Err(self)
     }
 }
 
@@ -57,7 +62,7 @@ pub trait IntoValues: Sized {
 pub trait FromValues: Sized {
     #[doc(hidden)]
     #[inline(always)]
-    fn from_returned_immediate(_: Immediate) -> Option<Self> {
+    fn from_returned_bare(_: Bare) -> Option<Self> {
         None
     }
 
@@ -75,33 +80,22 @@ fn unpack<T: FromValues>(returned: Value) -> Result<T> {
     let values = returned.parts("values", |word| {
         Some(word.as_values().map_or(vec![word], |values| values.items().to_vec()))
     })?;
-    Supply::new(values, "values").take_all(T::take_values)
+    returned.take_parts(values, "values")
 }
 
-/// Values that wait to be converted.
-pub struct Supply {
-    values: std::vec::IntoIter<Value>,
-    count: usize,
-    /// What an error calls them.
-    noun: &'static str,
-}
-
-impl Supply {
-    pub(in crate::host) fn new(values: Vec<Value>, noun: &'static str) -> Supply {
-        Supply { count: values.len(), values: values.into_iter(), noun }
-    }
-
-    pub(in crate::host) fn take_all<T>(
-        mut self,
-        take: impl FnOnce(&mut Supply) -> Result<T>,
+impl Value {
+    /// Converts some parts of this value, which an error calls by `noun`.
+    pub(in crate::host) fn take_parts<T: FromValues>(
+        &self,
+        parts: Vec<Value>,
+        noun: &'static str,
     ) -> Result<T> {
-        let taken = take(&mut self)?;
-        if self.values.len() == 0 { Ok(taken) } else { Err(self.wrong_count()) }
-    }
-
-    fn wrong_count(&self) -> Error {
-        let message = format!("wrong number of {}: {}", self.noun, self.count);
-        Error::of_kind(ErrorKind::Conversion, message)
+        let world = self.world()?;
+        let mut pile = Pile::new(&world, None);
+        Variadic(parts).push_values(&mut pile)?;
+        let mut supply = pile.supply(noun);
+        let taken = T::take_values(&mut supply)?;
+        supply.finish().map(|()| taken)
     }
 }
 
@@ -112,27 +106,25 @@ impl<T: IntoScheme> IntoValues for T {
     }
 
     #[inline(always)]
-    fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
-        values.push(self.into_scheme(cx)?);
-        Ok(())
+    fn push_values(self, pile: &mut Pile) -> Result<()> {
+        pile.push(self)
     }
 
-    fn into_returned(self, cx: &mut Context) -> Result<Value> {
-        self.into_scheme(cx)
+    #[inline(always)]
+    fn into_returned_bare(self, room: Room) -> Result<Made, T> {
+        self.into_bare(room)
     }
 }
 
 impl<T: FromScheme> FromValues for T {
     #[inline(always)]
-    fn from_returned_immediate(returned: Immediate) -> Option<T> {
-        T::from_immediate(returned)
+    fn from_returned_bare(returned: Bare) -> Option<T> {
+        T::from_bare(returned)
     }
 
+    #[inline(always)]
     fn take_values(supply: &mut Supply) -> Result<T> {
-        match supply.values.next() {
-            Some(value) => T::from_scheme(value),
-            None => T::absent().ok_or_else(|| supply.wrong_count()),
-        }
+        supply.take()
     }
 
     #[inline(always)]
@@ -144,33 +136,58 @@ impl<T: FromScheme> FromValues for T {
     }
 }
 
-impl<T: IntoValues> IntoValues for Result<T> {
-    fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
-        self?.push_values(cx, values)
+/// Holds for any `E`. But while `E` is unknown, as in `|text: String| Ok(text.parse::<i64>()?)`,
+/// rustc prefers a trait object's own implementation, and so infers that `E` is [`Error`].
+pub trait Or<E> {
+    type Output;
+}
+
+impl<T: ?Sized, E> Or<E> for T {
+    type Output = ();
+}
+
+impl<T: IntoValues, E: Display + 'static> IntoValues for Result<T, E>
+where
+    <dyn Or<Error, Output = ()> as Or<E>>::Output: Sized,
+{
+    const IS_UNIT: bool = T::IS_UNIT;
+
+    #[inline(always)]
+    fn push_values(self, pile: &mut Pile) -> Result<()> {
+        self.map_err(Error::of_any)?.push_values(pile)
     }
 
-    fn into_returned(self, cx: &mut Context) -> Result<Value> {
-        self?.into_returned(cx)
+    #[inline(always)]
+    fn into_returned_bare(self, room: Room) -> Result<Made, Self> {
+        self.map_err(Err)?.into_returned_bare(room).map_err(Ok)
     }
 }
 
 impl IntoValues for () {
+    const IS_UNIT: bool = true;
+
     #[inline(always)]
     fn immediates(&self, _: &mut impl FnMut(Immediate) -> bool) -> bool {
         true
     }
 
     #[inline(always)]
-    fn push_values(self, _: &mut Context, _: &mut Vec<Value>) -> Result<()> {
+    fn push_values(self, _: &mut Pile) -> Result<()> {
         Ok(())
     }
 
-    fn into_returned(self, cx: &mut Context) -> Result<Value> {
-        Ok(cx.world.make(|_| Word::UNSPECIFIED))
+    #[inline(always)]
+    fn into_returned_bare(self, _: Room) -> Result<Made, ()> {
+        Ok(Made(Word::UNSPECIFIED))
     }
 }
 
 impl FromValues for () {
+    #[inline(always)]
+    fn from_returned_bare(_: Bare) -> Option<()> {
+        Some(())
+    }
+
     fn take_values(_: &mut Supply) -> Result<()> {
         Ok(())
     }
@@ -194,16 +211,15 @@ impl FromValues for () {
 pub struct Variadic<T>(pub Vec<T>);
 
 impl<T: IntoScheme> IntoValues for Variadic<T> {
-    fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
-        self.0.into_iter().try_for_each(|item| item.push_values(cx, values))
+    fn push_values(self, pile: &mut Pile) -> Result<()> {
+        self.0.into_iter().try_for_each(|item| item.push_values(pile))
     }
 }
 
 impl<T: FromScheme> FromValues for Variadic<T> {
     fn take_values(supply: &mut Supply) -> Result<Self> {
-        let Some(first) = supply.values.as_slice().first() else { return Ok(Variadic(Vec::new())) };
-        let world = first.world()?;
-        world.nested(|| supply.values.by_ref().map(T::from_scheme).collect()).map(Variadic)
+        let world = supply.world;
+        world.nested(|| supply.rest().map(T::from_scheme).collect()).map(Variadic)
     }
 }
 
@@ -218,10 +234,10 @@ macro_rules! tuples {
             }
 
             #[inline(always)]
-            fn push_values(self, cx: &mut Context, values: &mut Vec<Value>) -> Result<()> {
+            fn push_values(self, pile: &mut Pile) -> Result<()> {
                 let ($first_name, $($name,)*) = self;
-                $first_name.push_values(cx, values)?;
-                $($name.push_values(cx, values)?;)*
+                $first_name.push_values(pile)?;
+                $($name.push_values(pile)?;)*
                 Ok(())
             }
         }

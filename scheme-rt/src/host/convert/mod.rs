@@ -5,19 +5,38 @@ mod collections;
 mod many;
 mod maybe;
 mod scalars;
+mod sets;
+mod stack;
 
 pub(super) use budget::Budget;
 pub use collections::{Bytevector, Pair, Vector};
-pub(super) use many::Supply;
 pub use many::{FromValues, IntoValues, Variadic};
 pub use maybe::Maybe;
-pub use scalars::Symbol;
+pub use scalars::{Atom, Name, Symbol};
+pub(super) use stack::{Pile, Supply};
 
 use super::{Context, Result, Value};
+use crate::machine::Cx;
+use crate::value::Word;
 
 /// A value that is outside the heap. Users cannot make one, and so cannot forge a pointer.
 #[derive(Clone, Copy)]
-pub struct Immediate(pub(super) crate::value::Word);
+pub struct Immediate(pub(super) Word);
+
+// Users cannot name these three, and so cannot implement the short cuts that take them. A short cut
+// makes no handle, and runs no code of the user's.
+
+/// A word, while the context is borrowed.
+pub struct Bare<'a>(pub(super) &'a mut Cx, pub(super) Word);
+
+/// A borrowed context in which to make one.
+pub struct Room<'a>(pub(super) &'a mut Cx);
+
+/// What was made there.
+pub struct Made(pub(super) Word);
+
+/// Longer text and lists take the way that asks whether the system has room.
+pub(super) const SHORT: usize = 1 << 14;
 
 /// A Rust type that converts to one Scheme value. The [crate's page](crate#conversions) lists them.
 ///
@@ -47,6 +66,16 @@ pub trait IntoScheme {
         None
     }
 
+    /// A short cut to what `into_scheme` would give.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn into_bare(self, _: Room) -> Result<Made, Self>
+    where
+        Self: Sized,
+    {
+        Err(self)
+    }
+
     /// Makes the value in `cx`.
     fn into_scheme(self, cx: &mut Context) -> Result<Value>;
 }
@@ -69,10 +98,18 @@ pub trait IntoScheme {
 /// ```
 #[diagnostic::on_unimplemented(message = "a Scheme value does not convert to `{Self}`")]
 pub trait FromScheme: Sized {
+    /// Whether the short cut gives a value of a fixed size, whose copies need not be counted.
+    #[doc(hidden)]
+    const IS_FLAT: bool = false;
+
+    /// Whether `from_scheme` fails wherever `from_bare` does.
+    #[doc(hidden)]
+    const IS_ONLY_BARE: bool = false;
+
     /// A short cut to what `from_scheme` would give.
     #[doc(hidden)]
     #[inline(always)]
-    fn from_immediate(_: Immediate) -> Option<Self> {
+    fn from_bare(_: Bare) -> Option<Self> {
         None
     }
 
@@ -103,6 +140,11 @@ impl FromScheme for Value {
 }
 
 impl<T: IntoScheme + Clone> IntoScheme for &T {
+    #[inline(always)]
+    fn immediate(&self) -> Option<Immediate> {
+        T::immediate(self)
+    }
+
     #[inline]
     fn into_scheme(self, cx: &mut Context) -> Result<Value> {
         self.clone().into_scheme(cx)
@@ -110,6 +152,11 @@ impl<T: IntoScheme + Clone> IntoScheme for &T {
 }
 
 impl<T: IntoScheme> IntoScheme for Option<T> {
+    #[inline(always)]
+    fn into_bare(self, room: Room) -> Result<Made, Self> {
+        self.map_or(Ok(Made(Word::FALSE)), |value| value.into_bare(room).map_err(Some))
+    }
+
     fn into_scheme(self, cx: &mut Context) -> Result<Value> {
         match self {
             Some(value) => value.into_scheme(cx),
@@ -119,6 +166,11 @@ impl<T: IntoScheme> IntoScheme for Option<T> {
 }
 
 impl<T: FromScheme> FromScheme for Option<T> {
+    #[inline(always)]
+    fn from_bare(bare: Bare) -> Option<Option<T>> {
+        if bare.1.is_true() { T::from_bare(bare).map(Some) } else { Some(None) }
+    }
+
     fn from_scheme(value: Value) -> Result<Option<T>> {
         value.is_true().then(|| T::from_scheme(value)).transpose()
     }

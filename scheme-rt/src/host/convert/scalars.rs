@@ -1,12 +1,13 @@
 //! Numbers, booleans, characters, strings and symbols.
 
-use super::{FromScheme, Immediate, IntoScheme};
+use super::{Bare, FromScheme, Immediate, IntoScheme, Made, Room, SHORT};
 use crate::declare::Argument;
-use crate::host::{Context, Result, Value};
+use crate::host::{Context, Error, ErrorKind, Result, Value};
 use crate::number::{Int, Real};
 use crate::value::Word;
 use num_bigint::BigInt;
 use std::borrow::Cow;
+use std::path::{Path, PathBuf};
 
 macro_rules! into_scheme {
     ($($type:ty, |$value:ident, $cx:pat_param| $word:expr $(, $immediate:expr)?;)+) => {$(
@@ -15,6 +16,12 @@ macro_rules! into_scheme {
             fn into_scheme(self, cx: &mut Context) -> Result<Value> {
                 let $value = self;
                 Ok(cx.world.make(|$cx| $word))
+            }
+
+            #[inline(always)]
+            fn into_bare(self, Room($cx): Room) -> Result<Made, Self> {
+                let $value = self;
+                Ok(Made($word))
             }
 
             $(#[inline(always)]
@@ -33,11 +40,29 @@ into_scheme! {
     f64, |x, cx| cx.flonum(x), Word::unboxed_flonum(x);
     BigInt, |n, cx| cx.big_integer(n);
     Symbol, |symbol, cx| cx.symbol(&symbol.0).word();
+    Name, |name, cx| cx.symbol(name.0).word();
+    Atom, |atom, _| atom.0;
+}
+
+/// A symbol that generated code names.
+pub struct Name(pub &'static str);
+
+/// A constant for which Rust has no type.
+pub struct Atom(Word);
+
+impl Atom {
+    pub const EOF: Atom = Atom(Word::EOF);
+    pub const UNSPECIFIED: Atom = Atom(Word::UNSPECIFIED);
 }
 
 macro_rules! strings {
     ($($type:ty),+) => {$(
         impl IntoScheme for $type {
+            #[inline]
+            fn into_bare(self, Room(cx): Room) -> Result<Made, Self> {
+                if self.len() < SHORT { Ok(Made(cx.string(&self).word())) } else { Err(self) }
+            }
+
             #[inline]
             fn into_scheme(self, cx: &mut Context) -> Result<Value> {
                 cx.world.afford(self.len().saturating_mul(size_of::<char>()))?;
@@ -49,6 +74,26 @@ macro_rules! strings {
 
 strings!(&str, String, Box<str>, Cow<'_, str>);
 
+impl IntoScheme for &Path {
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        let message = || format!("the path {self:?} is not Unicode");
+        let text = self.to_str().ok_or_else(|| Error::of_kind(ErrorKind::Conversion, message()))?;
+        text.into_scheme(cx)
+    }
+}
+
+impl IntoScheme for PathBuf {
+    fn into_scheme(self, cx: &mut Context) -> Result<Value> {
+        self.as_path().into_scheme(cx)
+    }
+}
+
+impl FromScheme for PathBuf {
+    fn from_scheme(value: Value) -> Result<PathBuf> {
+        String::from_scheme(value).map(PathBuf::from)
+    }
+}
+
 macro_rules! integers {
     ($($type:ident)+) => {$(
         into_scheme! {
@@ -59,8 +104,10 @@ macro_rules! integers {
         }
 
         impl FromScheme for $type {
+            const IS_FLAT: bool = true;
+
             #[inline(always)]
-            fn from_immediate(Immediate(word): Immediate) -> Option<$type> {
+            fn from_bare(Bare(_, word): Bare) -> Option<$type> {
                 word.as_fixnum()?.try_into().ok()
             }
 
@@ -89,9 +136,11 @@ impl FromScheme for BigInt {
 }
 
 impl FromScheme for f64 {
+    const IS_FLAT: bool = true;
+
     #[inline(always)]
-    fn from_immediate(Immediate(word): Immediate) -> Option<f64> {
-        word.as_unboxed_flonum()
+    fn from_bare(Bare(_, word): Bare) -> Option<f64> {
+        word.as_flonum().or_else(|| word.as_fixnum().map(|n| n as f64))
     }
 
     #[inline]
@@ -103,12 +152,26 @@ impl FromScheme for f64 {
 }
 
 impl FromScheme for f32 {
+    const IS_FLAT: bool = true;
+
+    #[inline(always)]
+    fn from_bare(bare: Bare) -> Option<f32> {
+        f64::from_bare(bare).map(|x| x as f32)
+    }
+
     fn from_scheme(value: Value) -> Result<f32> {
         f64::from_scheme(value).map(|x| x as f32)
     }
 }
 
 impl FromScheme for bool {
+    const IS_FLAT: bool = true;
+
+    #[inline(always)]
+    fn from_bare(Bare(_, word): Bare) -> Option<bool> {
+        word.as_boolean()
+    }
+
     #[inline]
     fn from_scheme(value: Value) -> Result<bool> {
         value.read("a boolean", |_, _, word| word.as_boolean())
@@ -116,6 +179,13 @@ impl FromScheme for bool {
 }
 
 impl FromScheme for char {
+    const IS_FLAT: bool = true;
+
+    #[inline(always)]
+    fn from_bare(Bare(_, word): Bare) -> Option<char> {
+        word.as_char()
+    }
+
     #[inline]
     fn from_scheme(value: Value) -> Result<char> {
         value.read("a character", |_, _, word| word.as_char())
@@ -123,6 +193,11 @@ impl FromScheme for char {
 }
 
 impl FromScheme for String {
+    #[inline]
+    fn from_bare(Bare(_, word): Bare) -> Option<String> {
+        word.as_string().filter(|string| string.len() < SHORT).map(|string| string.text())
+    }
+
     fn from_scheme(value: Value) -> Result<String> {
         let text = value.read("a string", |_, _, word| Some(word.as_string()?.text()))?;
         value.charge(text.len())?;

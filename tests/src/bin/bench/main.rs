@@ -57,6 +57,8 @@ enum Section {
     Overheads,
     /// The costs of Scheme inside a Rust program
     Embedding,
+    /// Calls between Rust and Scheme beside mlua's, and sandboxes
+    Crossings,
     /// The time to build the runtime, large programs and a crate
     Builds,
 }
@@ -85,6 +87,7 @@ fn measure(arguments: &Arguments) -> Result<(), String> {
             Section::Scaling => bench.scale(),
             Section::Overheads => overheads::of_programs()?,
             Section::Builds => builds::measure(&arguments.build)?,
+            Section::Crossings => overheads::of_crossings()?,
             Section::Embedding => overheads::of_embedding()?,
         };
         println!("{text}");

@@ -1,7 +1,7 @@
 //! The costs that do not depend on a program's work.
 
 use crate::table::Table;
-use scheme_tests::{Finish, build_afresh, cargo, isolated, root, scm2rs};
+use scheme_tests::{Finish, build_afresh, cargo, isolated, root, scm2rs, user_cargo};
 use std::fs;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -65,4 +65,10 @@ pub fn of_embedding() -> Result<String, String> {
         table.add(name, [figure.to_owned()]);
     }
     Ok(table.to_string())
+}
+
+/// A package of its own builds LuaJIT, and prints the tables.
+pub fn of_crossings() -> Result<String, String> {
+    let mut run = user_cargo(&root().join("tests/crossings"), "run");
+    Ok(run.arg("--release").finish().checked()?.to_owned())
 }

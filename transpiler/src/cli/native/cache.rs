@@ -52,6 +52,8 @@ pub enum Shelf {
     Programs,
     /// The crates that large programs are cut into.
     Parts,
+    /// Where cargo builds Rust libraries. It checks its own files, so these have an empty seal.
+    Workshops,
 }
 
 impl Shelf {
@@ -60,6 +62,7 @@ impl Shelf {
             Shelf::Runtimes => "runtimes",
             Shelf::Programs => "programs",
             Shelf::Parts => "parts",
+            Shelf::Workshops => "workshops",
         }
     }
 
@@ -67,6 +70,7 @@ impl Shelf {
         match self {
             Shelf::Runtimes | Shelf::Parts => 128 << 20,
             Shelf::Programs => 512 << 20,
+            Shelf::Workshops => 2 << 30,
         }
     }
 }
@@ -136,6 +140,20 @@ impl Cache {
             Err(error) if !take_if_intact(&entry) => Err(unwritable(error)),
             _ => Ok(entry),
         }
+    }
+
+    /// A directory that is the caller's for as long as it holds the file.
+    pub fn workshop(&self, key: &Key) -> io::Result<(PathBuf, File)> {
+        let shelf = self.root.join(Shelf::Workshops.name());
+        let directory = shelf.join(&key.0);
+        let lock = self.lock(&shelf, &directory)?;
+        prune::tidy(&shelf, Shelf::Workshops.capacity_bytes());
+        if prune::size(&directory) > Shelf::Workshops.capacity_bytes() {
+            prune::remove(&directory)?;
+        }
+        fs::create_dir_all(&directory)?;
+        fs::write(directory.join(SEAL), "")?;
+        Ok((directory, lock))
     }
 
     /// The system releases the lock when this process ends, however it ends.

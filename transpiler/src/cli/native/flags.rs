@@ -33,6 +33,14 @@ pub const EXECUTABLE: &[&str] = &["-Cstrip=symbols", "-Ccodegen-units=4"];
 /// With one unit, LLVM makes no second pass to inline across them.
 pub const PART: &[&str] = &["--crate-type=rlib", "-Ccodegen-units=1"];
 
+/// Given to rustc for an executable that holds Rust libraries, and for a dynamic library that does.
+pub const WITH_RUST: &[&str] = &[
+    "-Cstrip=symbols",
+    #[cfg(target_os = "linux")]
+    "-Crelocation-model=static",
+];
+pub const LOADABLE: &[&str] = &["-Cstrip=symbols"];
+
 pub fn all<'a>() -> impl Iterator<Item = &'a str> {
     [PROGRAM, EXECUTABLE, PART].into_iter().flatten().copied()
 }

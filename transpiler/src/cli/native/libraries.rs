@@ -8,6 +8,7 @@ use crate::arguments::Reporting;
 use crate::messages::{Errors, failure};
 use std::env::consts::DLL_SUFFIX;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{fs, io};
 
 pub mod source {
@@ -81,6 +82,32 @@ fn write_package(directory: &Path) -> io::Result<()> {
     fs::write(directory.join("Cargo.lock"), source::LOCK)
 }
 
+/// Cargo for a release build in the cache, with the user's linker and flags.
+pub fn cargo(
+    toolchain: &Toolchain,
+    choices: &Choices,
+    package: &Path,
+    subcommand: &str,
+) -> Command {
+    let mut cargo = toolchain.cargo(package);
+    cargo.args([subcommand, "--release", "--color=never", "--target", toolchain.host()]);
+    let chosen = choices.flags.iter().map(String::as_str);
+    let rustflags: Vec<&str> = flags::RUNTIME.iter().copied().chain(chosen).collect();
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f"));
+    let variable = format!("CARGO_TARGET_{}_LINKER", variable_spelling(toolchain.host()));
+    cargo.envs(choices.effective_linker().map(|linker| (variable, linker)));
+    // The user's other settings for their own projects must not move this build.
+    cargo.env("CARGO_TARGET_DIR", "target").env("CARGO_BUILD_BUILD_DIR", "target");
+    cargo.env("CARGO_TERM_QUIET", "false");
+    cargo
+}
+
+pub fn show_progress(line: &str, reporting: Reporting) {
+    if line.starts_with("   Compiling") || line.starts_with(" Downloading") {
+        reporting.progress(line.split(" (").next().unwrap_or(line));
+    }
+}
+
 /// Prefers the pinned dependencies as already downloaded, then downloading them, and last whatever
 /// versions are at hand.
 fn build(
@@ -91,24 +118,11 @@ fn build(
     reporting: Reporting,
 ) -> Result<Result<(), Failed>, Errors> {
     let attempt = |options: &[&str]| {
-        let mut cargo = toolchain.cargo(package);
-        cargo.args(["build", "--release", "--color=never", "--target", toolchain.host()]);
+        let mut cargo = cargo(toolchain, choices, package, "build");
         for setting in flags::RUNTIME_PROFILE {
             cargo.arg("--config").arg(format!("profile.release.{setting}"));
         }
-        let chosen = choices.flags.iter().map(String::as_str);
-        let rustflags: Vec<&str> = flags::RUNTIME.iter().copied().chain(chosen).collect();
-        cargo.args(features).args(options).env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f"));
-        let variable = format!("CARGO_TARGET_{}_LINKER", variable_spelling(toolchain.host()));
-        cargo.envs(choices.effective_linker().map(|linker| (variable, linker)));
-        // The user's other settings for their own projects must not move this build.
-        cargo.env("CARGO_TARGET_DIR", "target").env("CARGO_BUILD_BUILD_DIR", "target");
-        cargo.env("CARGO_TERM_QUIET", "false");
-        toolchain::run(&mut cargo, |line| {
-            if line.starts_with("   Compiling") || line.starts_with(" Downloading") {
-                reporting.progress(line.split(" (").next().unwrap_or(line));
-            }
-        })
+        toolchain::run(cargo.args(features).args(options), |line| show_progress(line, reporting))
     };
     let lacks_dependencies = |result: &Result<(), Failed>| {
         result.as_ref().is_err_and(|failed| !failed.log.contains("Compiling"))

@@ -6,10 +6,14 @@ mod cargo_config;
 mod flags;
 mod libraries;
 mod prune;
+mod rust_messages;
 mod rustc;
 mod toolchain;
+mod with_rust;
+mod workshop;
 
 pub use libraries::source::FILES as RUNTIME_FILES;
+pub use with_rust::{Product, Rust};
 
 use crate::messages::Errors;
 use crate::progress::Progress;
@@ -21,7 +25,15 @@ use std::path::PathBuf;
 use toolchain::Toolchain;
 
 /// The cached executable for a generated program, built now if need be.
-pub fn executable(crates: &Crates, opt_level: u8, progress: &Progress) -> Result<PathBuf, Errors> {
+pub fn executable(
+    crates: &Crates,
+    rust: Option<Rust>,
+    opt_level: u8,
+    progress: &Progress,
+) -> Result<PathBuf, Errors> {
+    if let Some(rust) = rust {
+        return rust.build(Product::Program(crates, opt_level), progress);
+    }
     let (cache, config) = (Cache::locate(progress.reporting)?, CargoConfig::read()?);
     // The version of rustc is left out, as asking for it takes longer than most programs run.
     let (runtime, settings) = (libraries::identity(), format!("{config:?} {opt_level}"));

@@ -36,10 +36,17 @@ pub fn tidy(shelf: &Path, capacity_bytes: u64) {
     entries.sort();
     let mut total = 0;
     for (age, entry) in entries {
-        total += children(&entry).filter_map(|file| Some(file.metadata().ok()?.len())).sum::<u64>();
+        total += size(&entry);
         if age > FORGOTTEN || (age > RECENT && total > capacity_bytes) {
             _ = remove(&entry);
         }
+    }
+}
+
+pub fn size(path: &Path) -> u64 {
+    match path.symlink_metadata() {
+        Ok(metadata) if metadata.is_dir() => children(path).map(|child| size(&child)).sum(),
+        other => other.map_or(0, |metadata| metadata.len()),
     }
 }
 

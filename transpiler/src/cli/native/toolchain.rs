@@ -100,8 +100,18 @@ impl Failed {
 /// Runs a tool, showing `watch` each line of its standard error. The outer error is that it could
 /// not be started.
 pub fn run(command: &mut Command, watch: impl Fn(&str)) -> Result<Result<(), Failed>, Errors> {
+    run_into(command, Stdio::null(), watch)
+}
+
+/// The same, with a place for its standard output.
+pub fn run_into(
+    command: &mut Command,
+    output: Stdio,
+    watch: impl Fn(&str),
+) -> Result<Result<(), Failed>, Errors> {
+    command.stdout(output);
     let mut attempt = || -> io::Result<_> {
-        let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+        let mut child = command.stderr(Stdio::piped()).spawn()?;
         let mut log = String::new();
         for line in BufReader::new(child.stderr.take().expect("it is piped")).split(b'\n') {
             let line = String::from_utf8_lossy(&line?).into_owned();

@@ -126,7 +126,7 @@ mod tests {
     fn completions(line: &str) -> (usize, Vec<String>) {
         let mut machine = crate::translate::new_machine(Default::default());
         let helper = SchemeHelper { environment: Environment::interaction(&mut machine) };
-        runtime::expander::define(&mut machine, "vector-mine", Word::TRUE);
+        runtime::expander::define(&mut machine, 0, "vector-mine", Word::TRUE);
         helper.complete(line, line.len(), &Context::new(&MemHistory::new())).unwrap()
     }
 

@@ -23,6 +23,7 @@ pub fn run(mut options: Options) -> ExitCode {
     // The current folder stands in for the one that a program is in.
     options.library_paths.push(".".into());
     expander::configure(&mut machine, options);
+    crate::loading::install(&mut machine, Default::default());
     let mut session = Session::new(&mut machine);
     let ending = if io::stdin().is_terminal() && io::stdout().is_terminal() {
         match converse(&mut session) {

@@ -19,7 +19,7 @@ const WIDEST_CALL: usize = 24;
 
 /// Where a value goes.
 #[derive(Clone, Copy)]
-enum Context {
+pub(super) enum Context {
     Tail,
     Jump(Label),
     /// Only its truth matters.
@@ -137,7 +137,7 @@ impl Converter<'_> {
         std::ptr::eq(expr, self.layout.forms[self.form].expr)
     }
 
-    fn deliver(&mut self, value: Atom, context: Context) -> Atom {
+    pub(super) fn deliver(&mut self, value: Atom, context: Context) -> Atom {
         match context {
             Context::Tail => self.finish(Exit::Return(value)),
             Context::Jump(label) => self.finish(Exit::Jump(label, vec![value])),
@@ -195,6 +195,9 @@ impl Converter<'_> {
             && let Some((key, candidates)) = membership_test(operator, operands)
         {
             return self.compare_with_each(key, &candidates, labels);
+        }
+        if let Some(item) = self.rust_item(operator, operands) {
+            return self.use_rust(item, operands, span, context);
         }
         let is_computed =
             |operand: &&Expr| matches!(operand.kind, ExprKind::Call(..) | ExprKind::If(_));
@@ -288,7 +291,13 @@ impl Converter<'_> {
         Atom::UNSPECIFIED
     }
 
-    fn call_atoms(&mut self, callee: Atom, args: Vec<Atom>, span: &Span, context: Context) -> Atom {
+    pub(super) fn call_atoms(
+        &mut self,
+        callee: Atom,
+        args: Vec<Atom>,
+        span: &Span,
+        context: Context,
+    ) -> Atom {
         let site = self.site(span);
         let call = |next| Exit::Call(Call::new(callee, args, next, site));
         match context {
@@ -449,14 +458,14 @@ impl Converter<'_> {
         self.push(guard);
     }
 
-    fn emit(&mut self, op: impl Into<Op>, args: Vec<Atom>) -> Atom {
+    pub(super) fn emit(&mut self, op: impl Into<Op>, args: Vec<Atom>) -> Atom {
         let statement = self.program.statement(op, args);
         let var = statement.var;
         self.push(statement);
         Atom::Var(var)
     }
 
-    fn push(&mut self, statement: Statement) {
+    pub(super) fn push(&mut self, statement: Statement) {
         self.function.conts[self.current].body.push(statement);
     }
 }

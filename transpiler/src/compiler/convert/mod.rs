@@ -6,6 +6,7 @@
 mod expr;
 mod globals;
 mod layout;
+mod rust;
 mod sharing;
 
 use super::cps::{

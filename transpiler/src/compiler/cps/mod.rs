@@ -23,6 +23,7 @@ pub use table::{Id, Table};
 pub use types::Type;
 pub use verify::verify;
 
+use crate::rust_library::{Export, Library};
 use runtime::ast::Constant;
 use runtime::declare::Primitive;
 use runtime::heap::Root;
@@ -33,7 +34,7 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-table::ids! { Var, Label, FunId, GlobalId, ConstantId, SiteId }
+table::ids! { Var, Label, FunId, GlobalId, ConstantId, SiteId, RustId }
 
 pub const ENTRY: Label = Label(0);
 /// About the most operands that a call or an operation has, and the most variables that are live
@@ -425,12 +426,25 @@ pub struct Site {
     pub caller: Option<SiteId>,
 }
 
+/// An item of a Rust library.
+pub struct RustItem {
+    pub library: Rc<Library>,
+    pub index: usize,
+}
+
+impl RustItem {
+    pub fn export(&self) -> &Export {
+        &self.library.exports[self.index]
+    }
+}
+
 #[derive(Default)]
 pub struct Program {
     pub functions: Table<FunId, Function>,
     pub vars: Table<Var, Variable>,
     pub globals: Table<GlobalId, Global>,
     pub constants: Table<ConstantId, Constant>,
+    pub rust_items: Table<RustId, RustItem>,
     pub pools: Vec<Pool>,
     /// The pool and the index of each constant that has one.
     pub pooled: FxHashMap<ConstantId, (usize, usize)>,

@@ -1,7 +1,8 @@
 //! The operations of statements. The tables name a function of `scheme_rt::compiled` for each,
 //! and this crate compiles only if that function exists with the signature that is emitted.
 
-use super::{FunId, GlobalId, SiteId, Type};
+use super::{FunId, GlobalId, RustId, SiteId, Type};
+use crate::rust_library::Returns;
 use runtime::declare::{Effect, Primitive};
 use scheme_rt::compiled::{self as rt, Cx, INLINE_FIELDS, Word};
 
@@ -36,6 +37,10 @@ pub enum Op {
     /// stand for it, and it is called for all else.
     DoubleSet(&'static Primitive),
     Primitive(&'static Primitive),
+    /// Calls a Rust library's function, which cannot reach Scheme.
+    CallRust(RustId, Returns),
+    /// A Rust library's constant, or the procedure for a function that can.
+    RustValue(RustId),
     GetGlobal(GlobalId),
     SetGlobal(GlobalId),
     /// A procedure, before closure conversion. A run of these may refer to one another.
@@ -59,6 +64,7 @@ impl Op {
         match self {
             Op::Inline(inline) => inline.info().shape == Shape::Write || inline.takes_barrier(),
             Op::Primitive(primitive) => primitive.effect == Effect::Writes,
+            Op::CallRust(..) => true,
             Op::DoubleSet(_) | Op::SetGlobal(_) | Op::Poll(..) | Op::Push(..) => true,
             _ => false,
         }
@@ -82,6 +88,7 @@ impl Op {
             Op::Inline(inline) => inline.takes_cx() || inline.result_rep() == Rep::Float,
             Op::Numeric(..) | Op::Real(..) => self.result_rep() != Rep::Bool,
             Op::Primitive(_) | Op::DoubleSet(_) | Op::Closure(_) => true,
+            Op::CallRust(..) | Op::RustValue(_) => true,
             _ => false,
         }
     }
@@ -92,6 +99,7 @@ impl Op {
             Op::Numeric(numeric, _) if numeric.is_test() => Rep::Bool,
             Op::Real(real, _) if real.generic().is_test() => Rep::Bool,
             Op::Real(..) => Rep::Real,
+            Op::CallRust(_, Returns::Float) => Rep::Float,
             _ => Rep::Word,
         }
     }
@@ -122,6 +130,9 @@ impl Op {
             Op::Numeric(..) | Op::Real(..) => Type::NUMBER,
             Op::Lambda(_) | Op::Closure(_) => Type::PROCEDURE,
             Op::Primitive(primitive) | Op::DoubleSet(primitive) => Type::returned_by(primitive),
+            Op::CallRust(_, Returns::Fixnum) => Type::FIXNUM,
+            Op::CallRust(_, Returns::Integer) => Type::EXACT,
+            Op::CallRust(_, Returns::Float) => Type::FLOAT,
             _ => Type::ANY,
         }
     }

@@ -62,6 +62,9 @@ impl Printer<'_> {
             Op::Real(real, _) => real.name().to_owned(),
             Op::DoubleSet(_) => "double_set".to_owned(),
             Op::Primitive(primitive) => format!("primitive {}", primitive.name),
+            Op::CallRust(id, _) | Op::RustValue(id) => {
+                format!("rust {}", self.program.rust_items[id].export().name)
+            }
             Op::GetGlobal(global) => format!("get {}", self.program.globals[global].name),
             Op::SetGlobal(global) => format!("set {}", self.program.globals[global].name),
             Op::Lambda(id) => format!("lambda {}", self.name(id)),

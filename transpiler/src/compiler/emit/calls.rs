@@ -12,7 +12,7 @@ use runtime::machine::RESERVED_ARGUMENTS;
 use runtime::primitives::control::table::{call_cc, call_with_escape};
 
 /// The runtime has `save` and `retry` functions for up to this many values.
-const IN_REGISTERS: usize = 3;
+pub const IN_REGISTERS: usize = 4;
 const RETRIED_ARGUMENTS: usize = 5;
 
 impl Body<'_, '_> {
@@ -148,7 +148,14 @@ impl Body<'_, '_> {
                 quote!(rt::save(cx, #resume, Site::NONE, &[#(#args),*]))
             }
         };
-        quote!(if #test { #code return #yielding; })
+        // A host may count a module's steps, and wants to know where a limit stopped it.
+        match self.module.tables.place_of(self.function) {
+            Some(site) => quote!(if (#test) && !cx.take_step() {
+                #code #yielding;
+                return rt::yielded_at(cx, #site);
+            }),
+            None => quote!(if #test { #code return #yielding; }),
+        }
     }
 
     fn retry_function(&mut self, callee: &Ident, count: usize) -> Ident {

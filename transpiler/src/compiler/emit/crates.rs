@@ -67,7 +67,9 @@ fn run_once(program: &Program) -> FxHashSet<FunId> {
 
 impl Emitter<'_> {
     pub(super) fn crates(mut self, package: &Package) -> Crates {
-        if self.order.iter().map(|&id| self.cost(id)).sum::<usize>() < SMALLEST_SPLIT {
+        // Rust libraries are built by cargo, as modules of the program's one crate.
+        let cost: usize = self.order.iter().map(|&id| self.cost(id)).sum();
+        if cost < SMALLEST_SPLIT || !self.program.rust_items.is_empty() {
             let main = self.one_file(package, &[]).to_string();
             return Crates { main, parts: Vec::new(), uses_expander: self.tables.uses_expander() };
         }

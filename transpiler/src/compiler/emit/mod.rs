@@ -13,13 +13,16 @@ mod procedure;
 mod statements;
 mod tables;
 
-use super::cps::{Census, FunId, Program, Role, Table};
+use super::cps::{Census, FunId, Program, Role, RustId, Table};
 use super::{Crates, Output, Target};
+use crate::rust_library::{Glue, Way};
 use names::spell;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 use runtime::ast::Package;
 use runtime::machine::Cx;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 use tables::Tables;
 
 /// The Rust items that stand for one function.
@@ -39,6 +42,10 @@ struct Emitter<'a> {
     order: Vec<FunId>,
     tables: Tables<'a>,
     items: Table<FunId, Items>,
+    glue: Glue,
+    /// The paths of its items, by the identity of their library and their index in it.
+    glue_items: FxHashMap<(Rc<str>, usize), TokenStream>,
+    rust_calls: usize,
 }
 
 /// `modules` are expressions for those that hold the package's external libraries.
@@ -74,6 +81,9 @@ impl<'a> Emitter<'a> {
             order: parts::in_reading_order(program),
             tables: Tables::new(cx, program, target),
             items: program.functions.parallel(Items { direct: None, entry: None, value: None }),
+            glue: Glue::default(),
+            glue_items: FxHashMap::default(),
+            rust_calls: 0,
         };
         emitter.order.clone().into_iter().for_each(|id| emitter.name_items(id));
         emitter
@@ -109,6 +119,13 @@ impl<'a> Emitter<'a> {
                 })
             };
         }
+    }
+
+    fn rust_item(&mut self, id: RustId) -> TokenStream {
+        let item = &self.program.rust_items[id];
+        let way = if item.export().is_served() { Way::Served } else { Way::Direct };
+        let known = self.glue_items.entry((item.library.interface.identity.clone(), item.index));
+        known.or_insert_with(|| self.glue.add(&item.library, item.export(), way)).clone()
     }
 
     fn name(&self, id: FunId) -> &Ident {

@@ -25,8 +25,10 @@ impl Emitter<'_> {
         let registration = (package.is_module && !package.libraries.is_empty())
             .then(|| quote!(rt::register!(MODULE);));
         let (imports, allowances) = (imports(), allowances());
+        let glue = (!self.glue.is_empty()).then(|| self.glue.module());
         let body = quote! {
             #code
+            #glue
             /// The constants, variables and primitives that the code names, and its data.
             mod tables {
                 use super::*;
@@ -38,6 +40,19 @@ impl Emitter<'_> {
             }
         };
         match package.is_module {
+            // The crate's top-level names are left to the Rust libraries.
+            false if glue.is_some() => quote! {
+                #![doc = " Generated from Scheme by scm2rs."]
+                fn main() -> ::std::process::ExitCode {
+                    ::scheme_rt::compiled::main(&self::__compiled::MODULE)
+                }
+                #[#allowances]
+                mod __compiled {
+                    #imports
+                    pub use self::tables::*;
+                    #body
+                }
+            },
             false => quote! {
                 #![doc = " Generated from Scheme by scm2rs."]
                 #![#allowances]

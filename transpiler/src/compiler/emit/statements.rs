@@ -1,13 +1,17 @@
 //! One Rust statement for each CPS statement.
 
+use super::calls::IN_REGISTERS;
 use super::operands::Body;
+use super::tables::number;
 use crate::compiler::cps::{Atom, Cause, Inline, Numeric, Op, Rep, Statement};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 /// Whether the statement's value can stand as an expression where it is used.
 pub fn is_plain(statement: &Statement) -> bool {
-    statement.is_removable() && matches!(statement.op.result_rep(), Rep::Word | Rep::Bool)
+    statement.is_removable()
+        && matches!(statement.op.result_rep(), Rep::Word | Rep::Bool)
+        && !matches!(statement.op, Op::RustValue(_))
 }
 
 impl Body<'_, '_> {
@@ -85,6 +89,23 @@ impl Body<'_, '_> {
                     (self.module.tables.primitive(primitive), self.spread(args, before));
                 quote!(rt::primitive(cx, &#name, #args))
             }
+            Op::CallRust(id, _) => {
+                let (name, export) =
+                    (self.module.rust_item(id), self.module.program.rust_items[id].export());
+                self.module.rust_calls += 1;
+                let copy = number(if export.is_light() { self.module.rust_calls } else { 0 });
+                let rep = |index| if export.takes_float(index) { Rep::Real } else { Rep::Word };
+                let args = args
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &arg)| self.operand(arg, rep(index), before));
+                quote!(#name::<#copy>(cx, #(#args),*))
+            }
+            Op::RustValue(id) => {
+                let name = self.module.rust_item(id);
+                let is_constant = self.module.program.rust_items[id].export().is_constant();
+                if is_constant { quote!(#name(cx)) } else { quote!(#name.word()) }
+            }
             Op::GetGlobal(global) => self.module.tables.get_global(global),
             Op::SetGlobal(global) => {
                 let value = self.operand(args[0], Rep::Word, before);
@@ -99,7 +120,7 @@ impl Body<'_, '_> {
                 let (resume, site) = (self.direct_name(resume), self.module.tables.site(site));
                 let (push, live) = (format_ident!("push{}", args.len()), self.words(args, before));
                 match live.len() {
-                    ..=3 => quote!(rt::#push(cx, #resume, #site, #(#live),*)),
+                    ..=IN_REGISTERS => quote!(rt::#push(cx, #resume, #site, #(#live),*)),
                     _ => quote!(rt::push(cx, #resume, #site, &[#(#live),*])),
                 }
             }

@@ -2,7 +2,9 @@
 
 use super::names::{Names, spell};
 use crate::compiler::Target;
-use crate::compiler::cps::{ConstantId, FunId, Global, GlobalId, Op, Program, SiteId};
+use crate::compiler::cps::{
+    ConstantId, FunId, Function, Global, GlobalId, Op, Program, Site, SiteId,
+};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use runtime::declare::Primitive;
@@ -251,12 +253,27 @@ impl<'a> Tables<'a> {
         }
     }
 
-    /// Writes the entry that `SiteTable` describes. Inlining bounds the depth of the recursion.
+    /// In a module, a site at the start of the function.
+    pub fn place_of(&mut self, function: &Function) -> Option<TokenStream> {
+        let (procedure, position) = (function.name.clone(), function.position.clone());
+        (self.target == Target::Module).then(|| {
+            let number = self.add_site(&Site { procedure, position, caller: None });
+            let number = Literal::u32_unsuffixed(number);
+            quote!(MODULE.site(cx, #number))
+        })
+    }
+
     fn site_number(&mut self, id: SiteId) -> u32 {
         if let Some(&number) = self.site_numbers.get(&id) {
             return number;
         }
-        let site = &self.program.sites[id];
+        let number = self.add_site(&self.program.sites[id]);
+        self.site_numbers.insert(id, number);
+        number
+    }
+
+    /// Writes the entry that `SiteTable` describes. Inlining bounds the depth of the recursion.
+    fn add_site(&mut self, site: &Site) -> u32 {
         let caller = site.caller.map_or(0, |caller| self.site_number(caller) + 1);
         let procedure = site.procedure.as_deref().map_or(0, |name| self.site_name(name));
         let place = site
@@ -265,9 +282,7 @@ impl<'a> Tables<'a> {
             .map_or([0; 3], |at| [self.site_name(&at.file), at.line, at.column]);
         let fields = [procedure].into_iter().chain(place).chain([caller]);
         self.site_bytes.extend(fields.flat_map(u32::to_le_bytes));
-        let number = (self.site_bytes.len() / SiteTable::ENTRY_BYTES - 1) as u32;
-        self.site_numbers.insert(id, number);
-        number
+        (self.site_bytes.len() / SiteTable::ENTRY_BYTES - 1) as u32
     }
 
     fn site_name(&mut self, name: &str) -> u32 {

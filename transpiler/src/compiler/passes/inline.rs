@@ -2,7 +2,7 @@
 //! known procedure, which specialises `map` and the folds to their lambda.
 
 use super::support::splice::{copy, replace_call};
-use crate::compiler::cps::{Atom, Call, Census, Exit, FunId, Graph, Program, Role, Table};
+use crate::compiler::cps::{Atom, Call, Census, Exit, FunId, Graph, Op, Program, Role, Table};
 
 /// A copy of this size is no more than the call and its resume function.
 const FREE: usize = 8;
@@ -16,6 +16,8 @@ struct Candidate {
     size: usize,
     /// No loop and no nested function.
     is_simple: bool,
+    /// Whether it only stands for a Rust function, whose floats need no boxes once it is inlined.
+    is_rust_call: bool,
     /// The parameters that it calls.
     called_params: Vec<usize>,
 }
@@ -56,6 +58,8 @@ fn candidate(program: &Program, id: FunId) -> Option<Candidate> {
         pending.extend(part.lambdas());
     }
     candidate.is_simple = function.lambdas().next().is_none() && !Graph::of(function).has_loop();
+    candidate.is_rust_call =
+        candidate.size <= 2 && function.statements().any(|it| matches!(it.op, Op::CallRust(..)));
     Some(candidate)
 }
 
@@ -80,7 +84,7 @@ fn inline_into(
         let specialises = candidate.called_params.iter().any(|&index| is_known(call.args[index]));
         let cost = candidate.size.saturating_sub(FREE);
         let is_worthwhile = specialises || (candidate.is_simple && candidate.size <= SMALL);
-        if runs_once
+        if (runs_once && !candidate.is_rust_call)
             || !is_worthwhile
             || cost > program.inlining_budget
             || (cost > 0 && size + cost > LARGEST_HOST)

@@ -115,7 +115,7 @@ fn unoptimised_statement(statement: &Statement) -> usize {
         Op::Inline(inline) if inline.takes_cx() => 512,
         Op::Inline(inline) if inline.argument_rep() == Rep::Float => 256 * count,
         Op::Closure(_) => 512,
-        Op::Primitive(_) | Op::Poll(..) => 256 + 128 * count,
+        Op::Primitive(_) | Op::CallRust(..) | Op::Poll(..) => 256 + 128 * count,
         _ => 256,
     };
     operation + statement.failure.as_ref().map_or(0, |failure| 128 + 32 * failure.args.len())

@@ -7,6 +7,8 @@ mod portable;
 
 use super::translator::{Exported, RustModule, Translator, format_file, name_of_file};
 use super::wrappers::allowances;
+use crate::rust_library::package::RustPart;
+use crate::rust_library::{Placement, RustLibraries};
 use platforms::Answers;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -53,7 +55,9 @@ struct Root {
 /// Writes the crate, and returns the warnings about its source.
 pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
     let refusal = |message: String| vec![Diagnostic::error(Span::default(), message)];
-    let (file_name, relative) = portable::relative_to_source(&options.source, &options.expansion);
+    let (file_name, mut relative) =
+        portable::relative_to_source(&options.source, &options.expansion);
+    RustLibraries::install(&mut relative, Placement::Apart, None);
     // Messages name files as the user did, though the crate does not.
     let again = || translate(&options.source, options.expansion.clone()).0;
     let (root, used) = translate(&file_name, relative.clone());
@@ -71,14 +75,21 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Dia
     };
     let is_portable = Answers::new(&used, &relative.features).is_empty();
     let needs_eval = root.needs_eval || !is_portable;
-    let manifest =
-        name.and_then(|name| manifest::write(&name, root.is_library, needs_eval, options));
-    let mut files = BTreeMap::from([("Cargo.toml".to_owned(), manifest.map_err(refusal)?.into())]);
-    let code = if is_portable {
+    let mut files = BTreeMap::new();
+    let mut code = if is_portable {
         root.code
     } else {
         root_for_every_platform(&file_name, &relative, &root, &mut files)
     };
+    let rust = rust_part(&relative, &options.source).map_err(|error| vec![*error])?;
+    let manifest = name.and_then(|name| {
+        manifest::write(&name, root.is_library, needs_eval, rust.as_ref(), options)
+    });
+    files.insert("Cargo.toml".into(), manifest.map_err(refusal)?.into());
+    if let Some(rust) = rust {
+        code += &rust.declarations;
+        files.extend(rust.files);
+    }
     files.insert(if root.is_library { "src/lib.rs" } else { "src/main.rs" }.into(), code.into());
     if let Runtime::Bundled(runtime) = &options.runtime {
         let in_folder =
@@ -86,7 +97,23 @@ pub fn generate_crate(options: &CrateOptions) -> Result<Vec<Diagnostic>, Vec<Dia
         files.extend(runtime.iter().map(in_folder));
     }
     install::install(&options.directory, &files).map_err(refusal)?;
+    // From here on the lock is cargo's to change, so it is not among the generated files.
+    let lock = options.directory.join("Cargo.lock");
+    if let (Ok(pins), false) = (std::fs::read(lock_file_of(&options.source)), lock.exists()) {
+        super::ledger::replace(&lock, &pins).map_err(refusal)?;
+    }
     Ok(warnings)
+}
+
+/// Where the command keeps the versions of the crates that a program's Rust libraries use.
+pub fn lock_file_of(program: &Path) -> PathBuf {
+    program.with_added_extension("lock")
+}
+
+fn rust_part(options: &Options, source: &Path) -> Result<Option<RustPart>, Box<Diagnostic>> {
+    let finder = RustLibraries::of(options).filter(|finder| !finder.found().is_empty());
+    let folder = source.parent().unwrap_or(source);
+    finder.map(|finder| finder.part(&finder.found(), folder)).transpose()
 }
 
 /// Adds a module for each translation that some platform needs, and gives a root that picks one.

@@ -2,7 +2,7 @@
 
 use super::expanding;
 use crate::declare::{Rest, primitives};
-use crate::expander::{Environment, Failure, Syntax};
+use crate::expander::{Environment, Failure, Syntax, environment_parameter};
 use crate::machine::{Cx, Fault, Outcome, Trampoline};
 use crate::value::Word;
 
@@ -11,6 +11,7 @@ primitives! {
     "scheme-report-environment" => scheme_report_environment, Calls;
     "null-environment" => null_environment, Calls;
     "interaction-environment" => interaction_environment, Calls, InteractionEnvironment;
+    "%environment-parameter" => environment_parameter, Reads;
 }
 
 /// Importing a library expands it, which may run transformers and so the collector.

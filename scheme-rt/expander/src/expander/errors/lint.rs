@@ -94,8 +94,10 @@ pub fn check(cx: &Cx, program: &Program) -> Vec<Diagnostic> {
     checker.warnings
 }
 
-fn counted(count: usize) -> String {
-    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+/// Says that a procedure which takes these ranges of counts is given another.
+pub fn miscount(name: &str, count: usize, ranges: impl Iterator<Item = (usize, usize)>) -> String {
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{name} is given {count} argument{plural}, but takes {}", describe_arity(ranges))
 }
 
 /// Describes the counts that a procedure takes, given as ranges.
@@ -169,18 +171,15 @@ impl<'a> Checker<'a> {
         let warn = |reason: String| {
             Diagnostic::warning(call.span.clone(), format!("this call will fail: {reason}"))
         };
-        let miscounted = |name: &str, arity| {
-            warn(format!("{name} is given {}, but takes {arity}", counted(operands.len())))
-        };
         match self.known(operator)? {
             Known::Constant(_) if !matches!(operator.kind, ExprKind::Constant(_)) => None,
             Known::Constant(value) => {
                 Some(warn(format!("{} is not a procedure", printer::brief(self.cx, value))))
             }
-            Known::Primitive(primitive) if !primitive.accepts(operands.len()) => Some(miscounted(
-                &format!("`{}`", primitive.display_name()),
-                describe_arity([primitive.arity].into_iter()),
-            )),
+            Known::Primitive(primitive) if !primitive.accepts(operands.len()) => {
+                let name = format!("`{}`", primitive.display_name());
+                Some(warn(miscount(&name, operands.len(), [primitive.arity].into_iter())))
+            }
             Known::Primitive(primitive) => {
                 self.wrong_type(primitive.display_name(), operands).map(warn)
             }
@@ -194,7 +193,7 @@ impl<'a> Checker<'a> {
                     .name
                     .as_ref()
                     .map_or("the procedure".to_owned(), |name| format!("`{name}`"));
-                let warning = miscounted(&name, describe_arity(ranges));
+                let warning = warn(miscount(&name, operands.len(), ranges));
                 Some(match lambda.span.is_users() {
                     true => {
                         warning.with_label(lambda.span.clone(), format!("{name} is defined here"))

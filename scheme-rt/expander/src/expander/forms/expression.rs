@@ -71,6 +71,9 @@ impl Expander<'_> {
                 if is_load(meaning.as_ref()) {
                     self.carry_loaded_file(&form);
                 }
+                if let Some(Binding::Variable(variable)) = &meaning {
+                    self.check_rust_call(variable, &form, operands.len());
+                }
                 let callee = self.expression(operator, scope);
                 let operands = self.expressions(&operands, scope);
                 Ok(self.call(callee, operands))
@@ -287,7 +290,7 @@ impl Expander<'_> {
 
     /// A reference to a variable, which may be a system name.
     pub fn value_of(&mut self, binding: &Binding) -> Expr {
-        match binding {
+        let value = match binding {
             Binding::Primitive(primitive) => self.make(ExprKind::Primitive(primitive)),
             Binding::Variable(variable) => self.make(ExprKind::Global(variable.global.clone())),
             Binding::Lexical(variable) => self.local(&variable.local),
@@ -296,7 +299,8 @@ impl Expander<'_> {
                 Err(Reported) => self.unspecified(),
             },
             _ => self.unspecified(),
-        }
+        };
+        self.confined(binding, value)
     }
 
     pub fn identifier<'s>(&mut self, syntax: &'s Syntax) -> Expansion<&'s Identifier> {

@@ -258,9 +258,7 @@ impl Expander<'_> {
             (Transformer::Absent, _) => {
                 Err(format!("`{name}` is used inside its own transformer, or outside its scope"))
             }
-            (Transformer::Lost(part), _) => {
-                Err(format!("`{name}` was compiled without its transformer, which holds {part}"))
-            }
+            (Transformer::Refusal(message), _) => Err(message.to_string()),
             (&Transformer::Procedure { ref procedure, is_variable, may_keep }, _)
                 if is_variable || !is_assignment =>
             {

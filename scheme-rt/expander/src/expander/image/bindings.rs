@@ -115,7 +115,9 @@ impl ImageWriter {
             fields.count(SCRIPT_VARIABLE).text(&global.name);
         } else {
             fields.count(VARIABLE).text(&global.name).text(&key).text(&unit_key);
-            fields.flag(global.may_change());
+            let arity = global.rust_arity.get();
+            fields.flag(global.may_change()).flag(arity.is_some());
+            arity.inspect(|&(least, most)| _ = fields.count(least).count(most.wrapping_add(1)));
         }
     }
 
@@ -139,15 +141,19 @@ impl ImageWriter {
             Transformer::Procedure { procedure, is_variable, .. } => {
                 self.freezer.value(body.count(PROCEDURE).flag(*is_variable), procedure.get());
             }
-            _ => {
-                fields.optional_node(None).text("");
+            other => {
+                let message = if let Transformer::Refusal(message) = other { message } else { "" };
+                fields.optional_node(None).text(message);
                 return;
             }
         }
         let body = self.freezer.writer.add(body);
         match self.complete(ex, body) {
             Ok(reached) => fields.optional_node(Some(self.with_needs(body, &reached))),
-            Err(part) => fields.optional_node(None).text(&part),
+            Err(part) => fields.optional_node(None).text(&format!(
+                "`{}` was compiled without its transformer, which holds {part}",
+                definition.name
+            )),
         };
     }
 
@@ -269,7 +275,7 @@ impl Expander<'_> {
     }
 
     fn script_variable(&mut self, name: &str, at: &Syntax) -> Expansion<Binding> {
-        let (scope, key) = (self.interaction_scope(), Key::named(name));
+        let (scope, key) = (self.main_scope(), Key::named(name));
         let standard = match scope.top().imported(&key) {
             Some(Binding::System(system)) => Some(self.system_binding(system, at)?),
             _ => None,
@@ -282,6 +288,8 @@ impl Expander<'_> {
         let (name, key, unit) = (reader.text().into(), reader.text().into(), reader.text());
         let variable = Variable::new(&name, key, Span::default(), None);
         variable.global.is_exposed.set(reader.flag());
+        let arity = reader.flag().then(|| (reader.count(), reader.count().wrapping_sub(1)));
+        variable.global.rust_arity.set(arity);
         let owner =
             if unit.is_empty() { Owner::Running } else { Owner::Unit(self.unit_number(unit)) };
         self.state.owners.borrow_mut().insert(variable.global.clone(), owner);
@@ -296,7 +304,7 @@ impl Expander<'_> {
             Some(node) => Transformer::Frozen(image, node),
             None => match reader.text() {
                 "" => Transformer::Absent,
-                part => Transformer::Lost(part),
+                message => Transformer::Refusal(message.into()),
             },
         };
         let transformer = RefCell::new(transformer);

@@ -60,6 +60,10 @@ impl ImageWriter {
                 match &exports {
                     Exports::System(_) | Exports::Foreign => fields.count(0),
                     Exports::Standard(_) => fields.count(1),
+                    Exports::Allowed(_) => {
+                        let listed = this.exports(&exports);
+                        fields.count(2).node(this.freezer.writer.add(listed))
+                    }
                     Exports::Listed(listed) => {
                         let address = Rc::as_ptr(listed).cast();
                         let node = this.shared((listed, address), |this| this.exports(&exports));

@@ -5,6 +5,7 @@ use super::import::{LibraryName, natural};
 use super::link::Needs;
 use crate::expander::errors::report::{Expansion, Reported};
 use crate::expander::scopes::binding::Binding;
+use crate::expander::scopes::embedded;
 use crate::expander::scopes::lexical::Scope;
 use crate::expander::scopes::top_level::{Exports, Import, Top, TopKind};
 use crate::expander::state::Expander;
@@ -27,14 +28,30 @@ pub struct Library {
 }
 
 /// Where code comes from. Each has its own names for libraries.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Realm {
-    /// A program or an input. Only this is subject to the host's restrictions.
-    #[default]
-    Own,
+    /// A program, or an input to the environment with this number. Only this is subject to the
+    /// host's restrictions.
+    Own(usize),
     Standard,
     /// A library that was found by searching.
     Found,
+    /// The same, for one whose text the host gave, which cannot be sought again.
+    Given,
+}
+
+impl Realm {
+    pub const MAIN: Realm = Realm::Own(0);
+
+    pub fn is_own(self) -> bool {
+        matches!(self, Realm::Own(_))
+    }
+}
+
+impl Default for Realm {
+    fn default() -> Realm {
+        Realm::MAIN
+    }
 }
 
 /// A library form that has been read.
@@ -67,15 +84,7 @@ impl Expander<'_> {
     /// Makes a library form known under its name, in place of any other of that name.
     pub fn declare_library(&mut self, form: &Syntax, realm: Realm) -> Expansion<LibraryName> {
         let (name, _) = self.library_name(name_in(form))?;
-        if crate::expander::scopes::embedded::find(
-            crate::expander::scopes::embedded::LIBRARIES,
-            &name.text,
-        )
-        .is_some()
-        {
-            let message = format!("{} is a standard library, and cannot be defined", name.text);
-            return Err(self.error(name_in(form), message));
-        }
+        self.check_definable(&name, name_in(form))?;
         // A library sees only its imports, even if a macro wrote it.
         let is_introduced =
             form.pair().and_then(|(head, _)| head.identifier()).is_some_and(|id| id.marks() != 0);
@@ -94,14 +103,22 @@ impl Expander<'_> {
         Ok(name)
     }
 
+    pub fn check_definable(&mut self, name: &LibraryName, at: &Syntax) -> Expansion<()> {
+        if embedded::find(embedded::LIBRARIES, &name.text).is_none() {
+            return Ok(());
+        }
+        Err(self.error(at, format!("{} is a standard library, and cannot be defined", name.text)))
+    }
+
     /// Declares and expands a library. If that fails, an earlier one of its name stays.
     pub fn define_library(&mut self, form: &Syntax) -> Expansion<()> {
         let name = self.library_name(name_in(form))?.0;
-        let key = (Realm::Own, name.text.clone());
+        let realm = Realm::Own(self.environment);
+        let key = (realm, name.text.clone());
         let declaration = self.state.declarations.borrow().get(&key).cloned();
         let library = self.state.libraries.borrow().get(&key).cloned();
-        self.declare_library(form, Realm::Own)?;
-        self.declared_library(Realm::Own, &name, form).map(drop).inspect_err(|_| {
+        self.declare_library(form, realm)?;
+        self.declared_library(realm, &name, form).map(drop).inspect_err(|_| {
             let mut declarations = self.state.declarations.borrow_mut();
             declarations.remove(&key);
             declarations.extend(declaration.map(|old| (key.clone(), old)));
@@ -137,7 +154,7 @@ impl Expander<'_> {
             })
         });
         self.state.loading.borrow_mut().pop();
-        if library.is_err() && realm != Realm::Own {
+        if library.is_err() && matches!(realm, Realm::Found | Realm::Standard) {
             // The file may be mended before the next try.
             self.state.declarations.borrow_mut().remove(&key);
         }
@@ -154,12 +171,7 @@ impl Expander<'_> {
         declaration: &Declaration,
     ) -> Expansion<Rc<Library>> {
         let form = &declaration.form;
-        let version = match self.library_name(name_in(form))?.1 {
-            Some(version) => version.spine().0.into_iter().map(natural).collect(),
-            None => Some(Vec::new()),
-        };
-        let version =
-            version.ok_or_else(|| self.error(name_in(form), "a version is a list of numbers"))?;
+        let version = self.versioned_name(name_in(form))?.1;
         let items =
             form.items().ok_or_else(|| self.error(form, "a library must be a proper list"))?;
         let (mut parts, is_r6rs) = (Parts::default(), form.head_text() == Some("library"));
@@ -193,6 +205,14 @@ impl Expander<'_> {
         Ok(library)
     }
 
+    /// The name that a library is defined with, and its version.
+    pub fn versioned_name(&mut self, form: &Syntax) -> Expansion<(LibraryName, Vec<u64>)> {
+        let (name, version) = self.library_name(form)?;
+        let parts = version.map_or(Vec::new(), |version| version.spine().0);
+        let version = parts.into_iter().map(natural).collect::<Option<_>>();
+        Ok((name, version.ok_or_else(|| self.error(form, "a version is a list of numbers"))?))
+    }
+
     /// A digest of what is known before the body is expanded, and the key that it makes.
     fn provisional_key(
         &mut self,
@@ -205,8 +225,11 @@ impl Expander<'_> {
             return (digest.finish(), name.text.clone());
         }
         digest.syntax(self.cx, &declaration.form);
+        if let Realm::Own(environment @ 1..) = self.now.realm {
+            digest.number(environment);
+        }
         self.digest_inputs(&mut digest);
-        let is_trusted = self.now.realm == Realm::Found || !self.is_restricted();
+        let is_trusted = !self.now.realm.is_own() || !self.is_restricted();
         let (digest, trust) = (digest.finish(), if is_trusted { "" } else { "untrusted-" });
         let key = format!("{}#{trust}{digest}", name.text);
         (digest, key.into())

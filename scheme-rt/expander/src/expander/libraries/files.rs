@@ -1,6 +1,5 @@
 //! Reads source files through the loader, and `include`.
 
-use super::declaration::Realm;
 use crate::diagnostic::Diagnostic;
 use crate::expander::errors::report::{Cause, Expansion, Reported};
 use crate::expander::scopes::embedded::FILES;
@@ -34,7 +33,7 @@ impl Expander<'_> {
             .any(|carried| carried.folds_case && carried.file.name == file.name);
         let fold_case = fold_case || (!file.is_standard && (self.options.fold_case || was_folded));
         let forms = syntax::read_all(self.cx, file, fold_case, self.options.limits.nesting);
-        forms.map_err(|error| self.unreadable(error))
+        forms.map_err(|error| self.unreadable(*error))
     }
 
     fn unreadable(&mut self, error: Diagnostic) -> Reported {
@@ -92,7 +91,7 @@ impl Expander<'_> {
 
     /// The forms of the files that an `include` form names.
     pub fn include(&mut self, form: &Syntax, fold_case: bool) -> Expansion<Vec<Syntax>> {
-        if !self.options.allow_files && self.now.realm == Realm::Own {
+        if !self.options.allow_files && self.now.realm.is_own() {
             return Err(self.error(form, "including files is not allowed here"));
         }
         let mut forms = Vec::new();

@@ -74,6 +74,9 @@ pub fn entries(exports: &Exports) -> Vec<(Rc<str>, Binding)> {
         Exports::Standard(table) => {
             table.iter().map(|&(name, own)| (name.into(), Binding::System(own))).collect()
         }
+        Exports::Allowed(_) => (embedded::SCRIPT_EXPORTS.iter())
+            .filter_map(|&(name, _)| Some((name.into(), exports.get(name)?)))
+            .collect(),
         Exports::System(engine) => system::names(engine)
             .filter_map(|name| Some((name.into(), exports.get(name)?)))
             .collect(),
@@ -205,7 +208,7 @@ impl Expander<'_> {
         self.now.imported_units.extend(library.unit.filter(|_| is_for_run));
         self.now.inputs.push(library.key.clone());
         let rank = match (library.unit, name.parts[0].as_str()) {
-            (None, _) => Rank::Report,
+            (None, _) if library.top.is_none() => Rank::Report,
             (_, "srfi") => Rank::Srfi,
             _ => Rank::User,
         };

@@ -4,6 +4,7 @@ use super::declaration::{Library, Realm};
 use super::import::LibraryName;
 use super::instance::literals;
 use super::link::{Linked, Needs, Reach};
+use super::quoted::quoted_names;
 use crate::ast::{
     Constant, Expr, ExprKind, Package, Pool, Program, Section, SectionKind, Unit, UnitKind,
 };
@@ -16,15 +17,10 @@ use crate::expander::state::Expander;
 use crate::expander::syntax::Syntax;
 use crate::heap::Root;
 use crate::image::{Node, Tag, is_plain};
-use crate::machine::Cx;
 use crate::table::linking::table::{provide, thaw_object};
 use crate::value::Word;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
 use std::rc::Rc;
-
-/// No library's name is longer.
-const LONGEST_NAME: usize = 8;
 
 /// A program, with the libraries that were known where it was expanded.
 pub struct Part {
@@ -48,40 +44,6 @@ pub enum Company<'a> {
     Modules(&'a dyn Fn(&str) -> bool),
 }
 
-/// The parts of the library name that a datum could be.
-fn name_parts(cx: &Cx, datum: Word) -> Option<Vec<String>> {
-    let mut walk = datum.list_items();
-    let mut items: Vec<_> = walk.by_ref().take(LONGEST_NAME).collect();
-    items.pop_if(|version| version.is_null() || version.as_pair().is_some());
-    items.first().filter(|_| walk.tail.is_null())?.as_symbol()?;
-    let part = |item: Word| match item.as_symbol() {
-        Some(symbol) => Some(cx.symbols.name(symbol).to_string()),
-        None => item.as_index().map(|number| number.to_string()),
-    };
-    items.into_iter().map(part).collect()
-}
-
-/// Every list in the user's constants that could be the name of a library.
-fn quoted_names(cx: &Cx, program: &Program) -> BTreeSet<Vec<String>> {
-    let units = program.units.iter().filter(|unit| !unit.is_standard());
-    let constants =
-        units.map(|unit| &unit.forms).chain([&program.forms]).flat_map(|it| literals(it));
-    let mut waiting: Vec<_> = constants.map(|constant| constant.get()).collect();
-    let (mut seen, mut names) = (FxHashSet::default(), BTreeSet::new());
-    while let Some(datum) = waiting.pop() {
-        names.extend(name_parts(cx, datum));
-        waiting.extend(
-            datum.as_vector().filter(|_| seen.insert(datum)).map_or(&[][..], |v| v.items()),
-        );
-        let mut rest = datum;
-        while let Some(pair) = rest.as_pair().filter(|_| seen.insert(rest)) {
-            waiting.push(pair.car());
-            rest = pair.cdr();
-        }
-    }
-    names
-}
-
 struct Packer<'a> {
     company: Company<'a>,
     image: ImageWriter,
@@ -97,9 +59,9 @@ impl Expander<'_> {
         if Reach::of_program(&program) > Reach::Closed {
             let warnings = self.state.warnings.take();
             let declared: Vec<_> = self.state.declarations.borrow().keys().cloned().collect();
-            let declared = declared.iter().map(|(_, name)| LibraryName::of_text(name));
-            let quoted = quoted_names(self.cx, &program).into_iter().map(LibraryName::new);
-            for name in declared.chain(quoted) {
+            let declared = declared.iter().map(|(_, name)| (LibraryName::of_text(name), true));
+            for (name, is_certain) in declared.chain(quoted_names(self.cx, &program)) {
+                self.guess = (!is_certain).then(|| name.text.clone());
                 // One that cannot be expanded is left for `eval` to seek, and to report.
                 if embedded::find(LIBRARIES, &name.text).is_none() && !embedded::is_srfi(&name.text)
                 {
@@ -107,6 +69,7 @@ impl Expander<'_> {
                     self.reports = Reports::default();
                 }
             }
+            self.guess = None;
             self.state.warnings.replace(warnings);
         }
         let mut libraries: Vec<Rc<Library>> = Vec::new();

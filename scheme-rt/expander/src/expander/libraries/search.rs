@@ -2,6 +2,7 @@
 
 use super::declaration::{Library, Realm, is_library_form, name_in};
 use super::import::LibraryName;
+use super::rust::RustInterface;
 use crate::expander::errors::report::{Expansion, Reported};
 use crate::expander::scopes::binding::Binding;
 use crate::expander::scopes::embedded::{self, FILES, LIBRARIES, SRFIS};
@@ -70,6 +71,7 @@ fn built_in(name: &str, version: &[u64], exports: Exports) -> Rc<Library> {
 enum Found {
     Declared(Realm),
     Compiled(Image, Node),
+    Rust(Rc<RustInterface>),
 }
 
 impl Expander<'_> {
@@ -79,7 +81,7 @@ impl Expander<'_> {
     }
 
     pub fn may_import(&self, name: &str) -> bool {
-        self.now.realm != Realm::Own
+        !self.now.realm.is_own()
             || self.options.library_filter.as_ref().is_none_or(|allows| allows(name))
     }
 
@@ -88,8 +90,9 @@ impl Expander<'_> {
     fn realm_of(&self, name: &Rc<str>) -> Option<Realm> {
         let realms: &[Realm] = match self.now.realm {
             Realm::Standard => &[Realm::Standard],
-            Realm::Found if self.is_restricted() => &[Realm::Standard, Realm::Found],
-            _ => &[Realm::Own, Realm::Standard, Realm::Found],
+            own @ Realm::Own(_) => &[own, Realm::Standard, Realm::Given, Realm::Found],
+            _ if self.is_restricted() => &[Realm::Standard, Realm::Given, Realm::Found],
+            _ => &[Realm::MAIN, Realm::Standard, Realm::Given, Realm::Found],
         };
         realms.iter().copied().find(|&realm| {
             let key = (realm, name.clone());
@@ -101,7 +104,7 @@ impl Expander<'_> {
     /// The library that `at` imports, expanded.
     pub fn library(&mut self, name: &LibraryName, at: &Syntax) -> Expansion<Rc<Library>> {
         let is_allowed =
-            self.realm_of(&name.text) == Some(Realm::Own) || self.may_import(&name.text);
+            self.realm_of(&name.text).is_some_and(Realm::is_own) || self.may_import(&name.text);
         if let Some((name, (version, exports))) =
             embedded::find(LIBRARIES, &name.text).filter(|_| is_allowed)
         {
@@ -115,17 +118,21 @@ impl Expander<'_> {
         match (found, name.whole_srfi()) {
             (Some(Found::Declared(realm)), _) => self.declared_library(realm, name, at),
             (Some(Found::Compiled(image, node)), _) => {
-                let library = self.thaw_library(name, (image, node), at)?;
-                let key = (Realm::Found, name.text.clone());
-                self.state.libraries.borrow_mut().insert(key, library.clone());
-                Ok(library)
+                self.thaw_library(name, (image, node), at).map(|library| self.note_found(library))
             }
+            (Some(Found::Rust(interface)), _) => self.rust_library(name, &interface),
             (None, Some(srfi)) => self.library(&srfi, at),
             (None, None) if is_allowed => Err(self.not_found(name, at, others)),
             (None, None) => {
                 Err(self.error(at, format!("the library {} is not allowed here", name.text)))
             }
         }
+    }
+
+    pub fn note_found(&self, library: Rc<Library>) -> Rc<Library> {
+        let key = (Realm::Found, library.name.clone());
+        self.state.libraries.borrow_mut().insert(key, library.clone());
+        library
     }
 
     fn not_found(&mut self, name: &LibraryName, at: &Syntax, others: Vec<PathBuf>) -> Reported {
@@ -136,7 +143,8 @@ impl Expander<'_> {
                 let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
                 format!("\n{}", folder.join(&stem).display())
             });
-            let extensions = EXTENSIONS.map(|extension| format!(".{extension}")).join(" ");
+            let mut extensions = EXTENSIONS.map(|extension| format!(".{extension}")).join(" ");
+            extensions.extend(self.options.rust.as_ref().map(|_| " .rs"));
             diagnostic = diagnostic.with_note(format!(
                 "looked for, with each of {extensions}:{}",
                 places.collect::<String>()
@@ -216,6 +224,9 @@ impl Expander<'_> {
                 }
                 others.push(path);
             }
+        }
+        if let Some(interface) = self.find_rust(name, at)? {
+            return Ok(Some(Found::Rust(interface)));
         }
         for linked in [Linked::ToContext, Linked::ToProcess] {
             if let Some(found) = self.find_compiled(name, linked, at)? {

@@ -2,6 +2,7 @@
 
 pub mod carried;
 pub mod loads;
+pub mod prepared;
 pub mod reveal;
 pub mod running;
 pub mod script;

@@ -179,7 +179,7 @@ impl Expander<'_> {
         if self.is_restricted() {
             return;
         }
-        let scope = self.interaction_scope();
+        let scope = self.main_scope();
         for (key, definition) in &segment.0 {
             if let Binding::Variable(variable) = &definition.binding {
                 variable.is_defined.set(true);

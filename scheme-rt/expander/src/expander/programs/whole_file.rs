@@ -3,13 +3,13 @@
 use crate::ast::Program;
 use crate::expander::errors::report::Expansion;
 use crate::expander::forms::body::Body;
-use crate::expander::libraries::declaration::{Realm, is_library_form, name_in};
+use crate::expander::libraries::declaration::{Library, Realm, is_library_form, name_in};
 use crate::expander::libraries::import::LibraryName;
 use crate::expander::libraries::link::Needs;
 use crate::expander::scopes::binding::Binding;
 use crate::expander::scopes::top_level::TopKind;
 use crate::expander::state::Expander;
-use crate::expander::syntax::{Identifier, Kind, Name, Syntax};
+use crate::expander::syntax::Syntax;
 use crate::expander::{Export, LibraryInterface};
 use crate::source::{SourceFile, Span};
 use std::rc::Rc;
@@ -23,14 +23,14 @@ impl Expander<'_> {
     fn inline_libraries(&mut self, forms: &[&Syntax]) -> Expansion<Vec<LibraryName>> {
         let mut names: Vec<LibraryName> = Vec::new();
         for form in forms {
-            let name = self.declare_library(form, Realm::Own)?;
+            let name = self.declare_library(form, Realm::MAIN)?;
             if names.iter().any(|earlier| earlier.text == name.text) {
                 return Err(self.error(name_in(form), format!("{} is defined twice", name.text)));
             }
             names.push(name);
         }
         for (name, form) in names.iter().zip(forms) {
-            self.declared_library(Realm::Own, name, form)?;
+            self.declared_library(Realm::MAIN, name, form)?;
         }
         Ok(names)
     }
@@ -69,9 +69,7 @@ impl Expander<'_> {
             self.declaration(&mut Body::at_top_level(&scope), form)?;
         }
         scope.top().kind.set(TopKind::Fixed);
-        let parameter = |name: &&str| {
-            Syntax::new(Kind::Identifier(Identifier::plain(Name::new(*name))), Span::default())
-        };
+        let parameter = |name: &&str| Syntax::named(name, Span::default());
         let formals = Syntax::list(parameters.iter().map(parameter));
         let clause =
             self.clause(&formals, &scope, |this, inner| this.open_ended_body(None, &forms, inner))?;
@@ -83,26 +81,25 @@ impl Expander<'_> {
         &mut self,
         file: &Rc<SourceFile>,
     ) -> Expansion<Vec<LibraryInterface>> {
-        let forms = self.read(file, false)?;
+        let forms = self.library_forms(file)?;
         let forms: Vec<_> = forms.iter().collect();
-        let start = Syntax::new(Kind::Null, Span { file: Some(file.clone()), start: 0, end: 0 });
-        if let Some(other) = forms
-            .iter()
-            .copied()
-            .find(|f| !is_library_form(f))
-            .or(forms.is_empty().then_some(&start))
-        {
-            return Err(self.error(other, "expected a `library` or `define-library` form"));
-        }
         // The library (a b) in src/a/b.sld finds the others from src.
         self.search_beside(&file.name, name_in(forms[0]).length().max(1));
         let names = self.inline_libraries(&forms)?;
-        names.into_iter().zip(forms).map(|(name, form)| self.interface(name, form)).collect()
+        let interface = |(name, form)| {
+            let library = self.declared_library(Realm::MAIN, &name, form)?;
+            self.interface(name, &library, name_in(form))
+        };
+        names.into_iter().zip(forms).map(interface).collect()
     }
 
-    fn interface(&mut self, name: LibraryName, form: &Syntax) -> Expansion<LibraryInterface> {
-        let (library, span) =
-            (self.declared_library(Realm::Own, &name, form)?, name_in(form).span().clone());
+    pub fn interface(
+        &mut self,
+        name: LibraryName,
+        library: &Library,
+        form: &Syntax,
+    ) -> Expansion<LibraryInterface> {
+        let span = form.span().clone();
         let (mut exports, mut macros, mut values) = (Vec::new(), Vec::new(), Vec::new());
         self.now.here = span.clone();
         for name in &library.order {

@@ -179,8 +179,8 @@ pub enum Transformer {
     },
     /// It was compiled, and has yet to be used here.
     Frozen(Image, Node),
-    /// It was compiled, and holds this object, which could not be.
-    Lost(&'static str),
+    /// Any use is this error.
+    Refusal(Rc<str>),
 }
 
 pub struct Rule {

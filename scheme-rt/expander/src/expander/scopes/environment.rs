@@ -1,7 +1,7 @@
 //! The environments of `eval`, the REPL and the host.
 
 use super::binding::{Binding, Variable};
-use super::embedded::{self, LIBRARIES, SCRIPT_EXPORTS};
+use super::embedded::{LIBRARIES, SCRIPT_EXPORTS};
 use super::lexical::Scope;
 use super::top_level::{Exports, Import, Rank, Top, TopKind};
 use crate::ast::Program;
@@ -12,7 +12,7 @@ use crate::expander::libraries::declaration::Realm;
 use crate::expander::libraries::import::{LibraryName, entries};
 use crate::expander::run;
 use crate::expander::state::Expander;
-use crate::expander::syntax::{Identifier, Kind, Name, Syntax};
+use crate::expander::syntax::Syntax;
 use crate::machine::Trampoline;
 use crate::printer;
 use crate::source::Span;
@@ -52,7 +52,7 @@ impl Argument for Environment {
 }
 
 impl Environment {
-    /// The context's one mutable environment, which starts with all that a script sees.
+    /// The current mutable environment, which starts with all that a script sees.
     pub fn interaction(cx: &mut Trampoline) -> Environment {
         Environment(Expander::new(cx).interaction_scope())
     }
@@ -102,18 +102,18 @@ const R5RS_KEYWORDS: &str = "... => _ and begin case cond define define-syntax d
 impl Expander<'_> {
     /// All that the standard libraries export, or as many of them as the host allows.
     fn script_exports(&self) -> Exports {
-        let everything = Exports::Standard(SCRIPT_EXPORTS);
-        let Some(allows) = &self.options.library_filter else { return everything };
-        let allowed: Vec<_> = LIBRARIES.iter().filter(|library| allows(library.0)).collect();
-        let mut entries = entries(&everything);
-        entries.retain(|(name, _)| {
-            allowed.iter().any(|library| embedded::find(library.1.1, name).is_some())
-        });
-        Exports::Listed(Rc::new(entries.into_iter().collect()))
+        let Some(allows) = &self.options.library_filter else {
+            return Exports::Standard(SCRIPT_EXPORTS);
+        };
+        let allowed = LIBRARIES.iter().filter(|library| allows(library.0));
+        Exports::Allowed(allowed.map(|library| library.1.1).collect())
     }
 
     pub fn script_scope(&self) -> Scope {
-        let plain_key = if self.is_restricted() { SANDBOX_KEY } else { SCRIPT_KEY };
+        self.script_scope_with(if self.is_restricted() { SANDBOX_KEY } else { SCRIPT_KEY })
+    }
+
+    pub(super) fn script_scope_with(&self, plain_key: &str) -> Scope {
         let key = self.fresh_top_key("script").into();
         let scope =
             self.state.scope_of(Top::with_keys(TopKind::Script, key, plain_key.into(), false));
@@ -126,7 +126,12 @@ impl Expander<'_> {
         scope
     }
 
+    /// That of the environment in which code is being evaluated.
     pub fn interaction_scope(&mut self) -> Scope {
+        self.scope_of_environment(self.environment)
+    }
+
+    pub fn main_scope(&mut self) -> Scope {
         let known = self.hygiene.interaction.borrow().clone();
         known.unwrap_or_else(|| {
             let scope = self.script_scope();
@@ -154,6 +159,8 @@ impl Expander<'_> {
         name: String,
         imports: impl FnOnce(&mut Self) -> Expansion<Vec<Import>>,
     ) -> Expansion<Scope> {
+        // Each environment has its own names for libraries.
+        let name = format!("{} {name}", self.environment);
         if let Some((_, scope)) =
             self.state.environments.borrow().iter().find(|entry| entry.0 == name)
         {
@@ -193,10 +200,9 @@ impl Expander<'_> {
         program.inspect_err(|_| drop(self.undo(scope)))
     }
 
-    pub fn define_value(&mut self, name: &str, value: Word) -> Expansion<()> {
-        let (scope, value) = (self.interaction_scope(), self.cx.root(value));
-        let name =
-            Syntax::new(Kind::Identifier(Identifier::plain(Name::new(name))), Span::default());
+    pub fn define_value(&mut self, environment: usize, name: &str, value: Word) -> Expansion<()> {
+        let (scope, value) = (self.scope_of_environment(environment), self.cx.root(value));
+        let name = Syntax::named(name, Span::default());
         if let Binding::Variable(variable) =
             self.declare_top_variable(&mut Body::at_top_level(&scope), &name)?
         {

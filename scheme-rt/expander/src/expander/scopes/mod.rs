@@ -5,5 +5,6 @@ pub mod embedded;
 pub mod environment;
 pub mod inherit;
 pub mod lexical;
+pub mod separate;
 pub mod system;
 pub mod top_level;

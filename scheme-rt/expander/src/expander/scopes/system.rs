@@ -117,7 +117,7 @@ impl Expander<'_> {
     fn read_definition(&mut self, name: &str, file: usize, offset: usize) -> Expansion<()> {
         let file = self.standard_file(file);
         let form = syntax::read_at(self.cx, &file, offset);
-        let form = form.map_err(|error| self.report_with(error, Cause::Lexical))?;
+        let form = form.map_err(|error| self.report_with(*error, Cause::Lexical))?;
         let scope = self.system_scope();
         let mut body = Body::at_top_level(&scope);
         let scanned = self.strictly(|this| {

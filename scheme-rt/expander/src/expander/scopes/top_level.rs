@@ -27,6 +27,8 @@ pub enum TopKind {
 pub enum Exports {
     /// Maps names to system names.
     Standard(Table<&'static str>),
+    /// What a script sees of the names that one of these has.
+    Allowed(Rc<[Table<&'static str>]>),
     /// The whole system namespace. The function gives the name that another is an alias of.
     System(&'static Engine),
     /// The same, for code that may have no expander, and so cannot tell which names there are.
@@ -38,6 +40,10 @@ impl Exports {
     pub fn get(&self, name: &str) -> Option<Binding> {
         match self {
             Exports::Standard(table) => embedded::find(table, name).map(|e| Binding::System(e.1)),
+            Exports::Allowed(tables) => {
+                tables.iter().find_map(|table| embedded::find(table, name))?;
+                Exports::Standard(embedded::SCRIPT_EXPORTS).get(name)
+            }
             Exports::System(engine) => super::system::export(engine, name).map(Binding::System),
             Exports::Foreign => {
                 let key = format!("{SYSTEM_KEY} {name}").into();

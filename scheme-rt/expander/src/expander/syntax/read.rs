@@ -17,14 +17,18 @@ pub fn read_all(
     file: &Rc<SourceFile>,
     fold_case: bool,
     depth_limit: usize,
-) -> Result<Vec<Syntax>, Diagnostic> {
+) -> Result<Vec<Syntax>, Box<Diagnostic>> {
     let mut builder = SyntaxBuilder { file, depth_limit, names: FxHashMap::default() };
     reader::read_all(cx, &mut builder, &file.text, fold_case)
-        .map_err(|error| reader_diagnostic(file, &error))
+        .map_err(|error| reader_diagnostic(file, &error).into())
 }
 
 /// The one form that starts at `offset`.
-pub fn read_at(cx: &mut Cx, file: &Rc<SourceFile>, offset: usize) -> Result<Syntax, Diagnostic> {
+pub fn read_at(
+    cx: &mut Cx,
+    file: &Rc<SourceFile>,
+    offset: usize,
+) -> Result<Syntax, Box<Diagnostic>> {
     let mut builder = SyntaxBuilder { file, depth_limit: usize::MAX, names: FxHashMap::default() };
     let mut parser = Parser::new(false);
     parser.position = offset;

@@ -81,6 +81,16 @@ impl Syntax {
         Syntax(Rc::new(Node { kind, span, original, length, is_list, has_pending, matches }))
     }
 
+    /// An identifier as the reader would make it.
+    pub fn named(name: &str, span: Span) -> Syntax {
+        Syntax::new(Kind::Identifier(Identifier::plain(super::Name::new(name))), span)
+    }
+
+    /// Stands for a file that lacks what it should hold.
+    pub fn start_of(file: &Rc<crate::source::SourceFile>) -> Syntax {
+        Syntax::new(Kind::Null, Span { file: Some(file.clone()), start: 0, end: 0 })
+    }
+
     pub fn null() -> Syntax {
         Syntax::new(Kind::Null, Span::default())
     }

@@ -7,7 +7,6 @@ use crate::value::{
     Word, tag,
 };
 use num_bigint::{BigInt, Sign};
-use std::any::TypeId;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
@@ -277,12 +276,18 @@ impl Cx {
 
     /// An object that owns `value`. `bytes` estimates the memory that `value` holds elsewhere.
     pub fn native<T: 'static>(&mut self, value: T, bytes: usize, fields: &[Word]) -> Native<T> {
-        self.owner_of(Payload { type_id: TypeId::of::<T>(), print: None, value }, bytes, fields)
+        self.owner_of(Payload::new(value), bytes, fields)
     }
 
     /// The same, for an object that prints itself and has no fields.
     pub fn printable<T: 'static>(&mut self, value: T, bytes: usize, print: Print) -> Native<T> {
-        self.owner_of(Payload { type_id: TypeId::of::<T>(), print: Some(print), value }, bytes, &[])
+        self.owner_of(Payload { print: Some(print), ..Payload::new(value) }, bytes, &[])
+    }
+
+    /// The same, for a value of the host's.
+    pub fn foreign<T: 'static>(&mut self, value: T, bytes: usize, print: Print) -> Native<T> {
+        let payload = Payload { print: Some(print), is_foreign: true, ..Payload::new(value) };
+        self.owner_of(payload, bytes, &[])
     }
 
     fn owner_of<T: 'static>(

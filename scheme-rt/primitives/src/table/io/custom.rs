@@ -27,7 +27,7 @@ pub(super) fn delegate(
     let arguments = [&[port.word(), cx.symbol(request).word()], operands].concat();
     // `%custom-port` takes any procedure, and a primitive in that place could recurse with no poll.
     Some(match cx.must_yield() {
-        true => cx.on_trampoline(move |cx| Ok(cx.call(driver, &arguments))),
+        true => cx.call_after_yield(driver, &arguments),
         false => cx.call(driver, &arguments),
     })
 }

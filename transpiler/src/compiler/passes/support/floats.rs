@@ -11,6 +11,12 @@ pub fn choose_representations(program: &mut Program, function: &mut Function, fi
     let mut wanted = FxHashSet::default();
     for label in Graph::of(function).order.into_iter().rev() {
         for statement in function.conts[label].body.iter_mut().rev() {
+            if let Op::CallRust(id, _) = statement.op {
+                let (export, args) =
+                    (program.rust_items[id].export(), statement.args.iter().enumerate());
+                wanted
+                    .extend(args.filter(|it| export.takes_float(it.0)).filter_map(|it| it.1.var()));
+            }
             let (Op::Numeric(numeric, primitive), Some(types)) =
                 (statement.op, findings.arguments.get(&statement.var))
             else {

@@ -8,9 +8,9 @@ use std::cell::{Cell, OnceCell};
 /// The first parts of the built-in libraries' names.
 const FAMILIES: [&str; 4] = ["scheme", "rnrs", "srfi", "scm2rs"];
 
-/// The names given to [`ContextBuilder::libraries`](super::ContextBuilder::libraries).
+/// The names given to [`ContextBuilder::libraries`](crate::ContextBuilder::libraries).
 #[derive(Default)]
-pub(super) struct Listed {
+pub(in crate::host) struct Listed {
     names: OnceCell<Vec<Vec<String>>>,
     is_checked: Cell<bool>,
 }
