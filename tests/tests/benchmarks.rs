@@ -3,7 +3,9 @@
 use scheme_tests::{Finish, programs, root, scm2rs};
 
 fn check(command: &[&str]) {
-    for path in programs(&root().join("tests/benchmarks")) {
+    for path in
+        ["", "numeric"].iter().flat_map(|it| programs(&root().join("tests/benchmarks").join(it)))
+    {
         let text = std::fs::read_to_string(&path).unwrap();
         let small = text.lines().filter_map(|line| line.strip_prefix(";; size ")).nth(1).unwrap();
         let (size, result) = small.split_once(" gives ").unwrap();
@@ -20,4 +22,13 @@ fn compiled() {
 #[test]
 fn interpreted() {
     check(&["run", "--interpret"]);
+}
+
+#[test]
+fn those_that_time_themselves_compile() {
+    let folder = root().join("tests/benchmarks/everyday");
+    for path in programs(&folder) {
+        let finished = scm2rs().arg("check").arg("-L").arg(folder.join("lib")).arg(&path).finish();
+        assert_eq!(finished.checked(), Ok(""), "{}", path.display());
+    }
 }

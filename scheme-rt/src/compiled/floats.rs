@@ -49,6 +49,14 @@ on_floats! {
     float_sqrt(a) -> f64 = a.sqrt();
     float_sin(a) -> f64 = a.sin();
     float_cos(a) -> f64 = a.cos();
+    float_exp(a) -> f64 = a.exp();
+    float_log(a) -> f64 = a.ln();
+    float_floor(a) -> f64 = a.floor();
+    float_ceiling(a) -> f64 = a.ceil();
+    float_truncate(a) -> f64 = a.trunc();
+    float_round(a) -> f64 = a.round_ties_even();
+    float_min(a, b) -> f64 = if b < a || b.is_nan() { b } else { a };
+    float_max(a, b) -> f64 = if b > a || b.is_nan() { b } else { a };
     float_less(a, b) -> bool = a < b;
     float_at_most(a, b) -> bool = a <= b;
     float_equal(a, b) -> bool = a == b;
@@ -128,6 +136,29 @@ impl Real {
     fn returned(word: Word) -> Real {
         word.as_flonum().map_or(Real::other(word), Real::float)
     }
+}
+
+#[inline(always)]
+pub unsafe fn is_real_float(x: Real) -> bool {
+    x.is_float() || Word::from_bits(x.word).as_flonum().is_some()
+}
+
+#[inline(always)]
+pub unsafe fn real_float(x: Real) -> f64 {
+    x.to_float()
+}
+
+/// Whether a float can stand for it beside another. An exact zero may be a divisor, so it cannot.
+#[inline(always)]
+pub unsafe fn is_like_float(x: Real) -> bool {
+    let word = Word::from_bits(x.word);
+    if word.is_fixnum() { x.word != 0 && is_float_sized(word) } else { is_real_float(x) }
+}
+
+#[inline(always)]
+pub unsafe fn like_float(x: Real) -> f64 {
+    let word = Word::from_bits(x.word);
+    if word.is_fixnum() { fixnum_to_float(word) } else { x.to_float() }
 }
 
 #[cold]
@@ -221,15 +252,26 @@ on_reals! {
     real_sqrt(a) slow_real1 if a >= 0.0 { Some(a.sqrt()) } else { None }, never1;
     real_sin(a) slow_real1 Some(a.sin()), never1;
     real_cos(a) slow_real1 Some(a.cos()), never1;
+    real_exp(a) slow_real1 Some(a.exp()), never1;
+    real_log(a) slow_real1 if a > 0.0 { Some(a.ln()) } else { None }, never1;
     real_square(a) slow_real1 Some(a * a), exact_square;
     real_second_power(a, two) slow_real2 (two == 2.0).then_some(a * a), exact_second_power;
     real_floor(a) slow_real1 Some(a.floor()), unchanged;
     real_ceiling(a) slow_real1 Some(a.ceil()), unchanged;
     real_truncate(a) slow_real1 Some(a.trunc()), unchanged;
     real_round(a) slow_real1 Some(a.round_ties_even()), unchanged;
-    real_min(a, b) slow_real2 Some(if b < a || b.is_nan() { b } else { a }), exact_min;
-    real_max(a, b) slow_real2 Some(if b > a || b.is_nan() { b } else { a }), exact_max;
+    real_min(a, b) slow_real2 Some(float_min(a, b)), exact_min;
+    real_max(a, b) slow_real2 Some(float_max(a, b)), exact_max;
     real_inexact(a) slow_real1 Some(a), converted;
+}
+
+#[inline(always)]
+pub unsafe fn real_exact(cx: &mut Cx, callee: &'static Primitive, a: Real) -> Option<Real> {
+    if a.is_float() && is_whole(a.float) {
+        return Some(Real::other(whole(a.float)));
+    }
+    let word = a.to_word(cx);
+    super::exact(cx, callee, word).map(Real::other)
 }
 
 macro_rules! real_tests {

@@ -95,6 +95,10 @@ generic! {
     sqrt(a) slow1 NO_FAST_PATH;
     sin(a) slow1 NO_FAST_PATH;
     cos(a) slow1 NO_FAST_PATH;
+    exp(a) slow1 NO_FAST_PATH;
+    log(a) slow1 NO_FAST_PATH;
+    exact(a) slow1 Some(a);
+    complement(a) slow1 Some(fixnum_xor(a, Word::fixnum(-1)));
     inexact(a) slow1 NO_FAST_PATH;
     floor(a) slow1 Some(a);
     ceiling(a) slow1 Some(a);

@@ -21,6 +21,7 @@ pub use register::register;
 pub use scheme_rt_link as link;
 pub use scheme_rt_machine::unchecked::*;
 pub use scheme_rt_primitives::module::{Contents, Module, Pool, Registration, main};
+pub use scheme_rt_primitives::port::shortcuts::*;
 
 /// The primitives, by the folders that declare them.
 pub mod primitives {

@@ -114,6 +114,9 @@ pub struct Optimisation {
     /// How hard rustc optimises, from 0 to 3
     #[arg(short = 'O', long, value_name = "LEVEL", default_value_t = 3, value_parser = value_parser!(u8).range(0..=3))]
     pub opt_level: u8,
+    /// Use the instructions of this processor, or with `native` of this machine's
+    #[arg(long, value_name = "CPU")]
+    pub target_cpu: Option<String>,
 }
 
 /// How source code is found, read and expanded.

@@ -16,7 +16,7 @@ pub fn build(build: &Build) -> Result<(), Errors> {
         let mut translation = Translation::of_program(file, &build.input.source, reporting)?;
         check_output(&output, &translation.files_read())?;
         let (crates, rust) = translation.compile_to_crates(file)?;
-        native::executable(&crates, rust, build.optimisation.opt_level, progress)
+        native::executable(&crates, rust, &build.optimisation, progress)
     })?;
     install(&executable, &output)
         .map_err(|error| vec![failure(format!("cannot write `{}`: {error}", output.display()))])

@@ -62,7 +62,7 @@ pub fn compiled(run: &Run) -> Result<Infallible, Errors> {
     let executable = Progress::during(file, run.reporting, Audience::Terminal, |progress| {
         let translation = Translation::of_program(file, &run.source, run.reporting)?;
         let (crates, rust) = translation.compile_to_crates(file)?;
-        native::executable(&crates, rust, run.optimisation.opt_level, progress)
+        native::executable(&crates, rust, &run.optimisation, progress)
     })?;
 
     let mut program = Command::new(&executable);

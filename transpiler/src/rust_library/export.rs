@@ -229,6 +229,14 @@ impl Export {
         })
     }
 
+    /// Whether it takes and gives nothing that is in the heap.
+    pub fn is_on_numbers(&self) -> bool {
+        self.first().is_some_and(|first| {
+            let mut shapes = first.arguments().map(|it| &it.1).chain([first.result.success()]);
+            shapes.all(|shape| shape.is_number() || *shape == Shape::Unit)
+        })
+    }
+
     /// Whether a direct call passes this argument without boxing it.
     pub fn takes_float(&self, index: usize) -> bool {
         self.first()

@@ -7,6 +7,7 @@ use super::frames::{self, Closure, FIRST_FREE};
 use super::inline;
 use super::instruction::{Ip, Op, Role};
 use super::stack::{CALLER, CLOSURE, CODE, FIRST_ARGUMENT, Stack, Window};
+use crate::data::record::RecordType;
 use crate::machine::{Cx, Fault, Waiting};
 use crate::unchecked;
 use crate::value::Word;
@@ -170,6 +171,7 @@ pub unsafe fn dispatch(
             Op::PrimitiveN => {
                 window.set(ip.a, checked!(primitive(cx, window, ip, window.run(ip.b, ip.c))));
             }
+            Op::Record => window.set(ip.a, checked!(record(cx, window, ip))),
             // Calls and `Close` step over these.
             Op::Enter | Op::CaptureRegister | Op::CaptureFree | Op::CaptureLater => {}
         ]);
@@ -215,6 +217,20 @@ unsafe fn call_other(cx: &mut Cx, stack: &Stack, window: Window, callee: Word, c
 #[inline(always)]
 unsafe fn primitive(cx: &mut Cx, window: Window, ip: Ip, arguments: &[Word]) -> Word {
     cx.call(window.code().primitives[usize::from(ip.small)].word(), arguments)
+}
+
+#[inline(never)]
+unsafe fn record(cx: &mut Cx, window: Window, ip: Ip) -> Word {
+    let items = window.run(ip.b, ip.c);
+    if RecordType::of(items[0]).is_none_or(|it| it.field_count() + 1 != items.len()) {
+        return primitive(cx, window, ip, items);
+    }
+    // A copy of a fixed size needs no call.
+    match items[1..] {
+        [a, b] => cx.record(items[0], &[a, b]),
+        [a, b, c] => cx.record(items[0], &[a, b, c]),
+        ref fields => cx.record(items[0], fields),
+    }
 }
 
 /// Gives an inline operation to the real primitive. `None` if that fails.

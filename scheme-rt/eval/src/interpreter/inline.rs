@@ -25,7 +25,7 @@ macro_rules! operations {
             Cdar(Path([Cdr, Car])) => |x| cdr(car(x)?);
             Cddr(Path([Cdr, Cdr])) => |x| cdr(cdr(x)?);
             Caddr(Path([Car, Cdr, Cdr])) => |x| car(cdr(cdr(x)?)?);
-            VectorLength(VectorLength) => |x| Some(Word::index(x.as_vector()?.len()));
+            VectorLength(VectorLength) => |x| x.vector_len().map(Word::index);
             StringLength(StringLength) => |x| Some(Word::index(x.as_string()?.len()));
             CharToInteger(CharToInteger) => |x| Some(Word::index(x.as_char()? as usize));
         }

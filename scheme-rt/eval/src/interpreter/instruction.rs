@@ -92,6 +92,8 @@ macro_rules! define_op {
             Primitive2,
             /// The same, applied to `c` registers from `b`.
             PrimitiveN,
+            /// The same, where the primitive makes a record.
+            Record,
             $($($op, $($literal_op,)?)+)+
         }
 
@@ -104,7 +106,7 @@ macro_rules! define_op {
                     Op::TailCallFree | Op::TailCallGlobal => [Other; 3],
                     Op::Move | Op::Box | Op::Unbox | Op::Primitive1 => [Write, Read, Other],
                     Op::Immediate | Op::Constant | Op::Free | Op::Global => [Write, Other, Other],
-                    Op::Close | Op::PrimitiveN => [Write, Other, Other],
+                    Op::Close | Op::PrimitiveN | Op::Record => [Write, Other, Other],
                     Op::CallFree | Op::CallGlobal => [Write, Other, Other],
                     Op::SetGlobal | Op::Define => [Read, Other, Other],
                     Op::Check | Op::CaptureRegister | Op::Receive => [Other, Read, Other],
@@ -198,7 +200,7 @@ impl Instruction {
                 (self.a + FIRST_ARGUMENT, self.c)
             }
             Op::CallGlobal | Op::TailCallGlobal => (self.a + FIRST_ARGUMENT, self.small.into()),
-            Op::PrimitiveN => (self.b, self.c),
+            Op::PrimitiveN | Op::Record => (self.b, self.c),
             _ => return,
         };
         (first..first + count).for_each(visit);

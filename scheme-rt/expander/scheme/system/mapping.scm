@@ -46,7 +46,7 @@
        ((f ls . more)
         (%tabulate (measure 'map '() (cons ls more))
                    ((lists (cons ls more) (%cdrs lists)))
-                   (apply f (%cars lists))))))))
+                   (%apply-to-cars f lists)))))))
 
 (define r6rs:map (%map-lambda %common-length))
 (define r7rs:map (%map-lambda %least-length))
@@ -70,7 +70,7 @@
        ((f ls . more)
         (let loop ((count (measure 'for-each '() (cons ls more))) (lists (cons ls more)))
           (unless (eq? count 0)
-            (apply f (%cars lists))
+            (%apply-to-cars f lists)
             (loop (fx- count 1) (%cdrs lists)))))))))
 
 (define r6rs:for-each (%for-each-lambda %common-length))

@@ -103,6 +103,15 @@ impl Heap {
         self.remembered.len() > REMEMBERED_LIMIT
     }
 
+    pub(crate) fn remembered_count(&self) -> usize {
+        self.remembered.len()
+    }
+
+    /// For slots that are about to hold raw bits.
+    pub(crate) fn forget_slots(&mut self, slots: std::ops::Range<*mut Word>) {
+        self.remembered.retain(|slot| !slots.contains(slot));
+    }
+
     /// Records how much of the space in use has been filled.
     pub(super) fn close_allocation(&mut self) {
         self.spills.last_mut().unwrap_or(&mut self.nursery).used_end = self.next;

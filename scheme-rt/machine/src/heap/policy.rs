@@ -7,6 +7,8 @@ const FIRST_NURSERY_BYTES: usize = 512 << 10;
 /// The nursery grows by up to this factor while much survives it.
 const NURSERY_GROWTH: usize = 4;
 const SMALLEST_HEADROOM: usize = 16 << 20;
+/// Beyond this, headroom is less than the live data, so that the peak stays under twice that.
+const GENEROUS_HEADROOM: usize = 256 << 20;
 /// How many major collections stand in for minor ones before a minor one is tried again.
 const MAJOR_STREAK: u32 = 16;
 const STRESS_MAJOR_PERIOD: u64 = 8;
@@ -88,7 +90,8 @@ impl Policy {
     pub fn after_major(&mut self, live_bytes: usize, used_bytes: usize, moved_bytes: usize) {
         // A collection that freed little is a sign that the next one would too.
         let is_growing = live_bytes > self.old_bytes / 8 * 7;
-        self.headroom = (live_bytes << usize::from(is_growing)).max(SMALLEST_HEADROOM);
+        let most = GENEROUS_HEADROOM.max(live_bytes / 4 * 3);
+        self.headroom = (live_bytes << usize::from(is_growing)).clamp(SMALLEST_HEADROOM, most);
         (self.old_bytes, self.live_bytes, self.external_bytes) = (live_bytes, live_bytes, 0);
         // Work often comes in rounds, so the pages of a past peak are given back slowly.
         self.kept_bytes = (used_bytes / 4 * 3).max(moved_bytes + self.spare_bytes());

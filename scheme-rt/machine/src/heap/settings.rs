@@ -36,6 +36,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub(crate) fn unpolled_turns(&self) -> u64 {
+        if self.stress { 5 } else { 1 << 14 }
+    }
+
     /// A nursery and a stack so small that resume functions and the write barrier run constantly.
     pub fn stress() -> Settings {
         Settings {

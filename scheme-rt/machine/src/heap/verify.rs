@@ -36,7 +36,7 @@ impl Heap {
         assert_eq!(Header::is_header(first), value_tag != tag::PAIR, "{value:?} has a bad header");
         if value_tag != tag::PAIR {
             let expected_tag = match Header(first).kind() {
-                Kind::Vector => tag::VECTOR,
+                Kind::Vector | Kind::Packed => tag::VECTOR,
                 Kind::Procedure => tag::PROCEDURE,
                 Kind::Record => tag::RECORD,
                 _ => tag::OBJECT,

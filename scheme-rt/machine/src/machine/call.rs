@@ -90,17 +90,24 @@ impl Default for ArgumentCopy {
 }
 
 impl ArgumentCopy {
+    #[inline]
     fn fill(&mut self, arguments: &Arguments, cx: &Cx) -> &[Word] {
         let all = &cx.arguments[..arguments.count];
-        let copy = match self.few.get_mut(..all.len()) {
-            Some(few) => few.write_copy_of_slice(all),
-            None => {
-                self.many = all.to_vec();
-                &mut self.many
-            }
+        let Some(few) = self.few.get_mut(..all.len()) else {
+            self.many = all.to_vec();
+            self.many[..3].copy_from_slice(&arguments.first);
+            return &self.many;
         };
-        copy[..3].copy_from_slice(&arguments.first);
-        copy
+        few[..3].write_copy_of_slice(&arguments.first);
+        // SAFETY: each is a reference, and then all are written. They were just stored one at a
+        // time, so a wider load would wait for the stores to land.
+        unsafe {
+            few.iter_mut()
+                .zip(all)
+                .skip(3)
+                .for_each(|(to, from)| _ = to.write(ptr::read_volatile(from)));
+            few.assume_init_ref()
+        }
     }
 }
 

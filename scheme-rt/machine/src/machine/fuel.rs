@@ -22,6 +22,8 @@ impl Cx {
     /// Only for a context that is not an executable's, whose polls do not count steps.
     pub fn set_fuel(&mut self, steps: Option<u64>) {
         self.fuel = Fuel { steps: steps.unwrap_or(0), is_limited: steps.is_some() };
+        // Such turns would not be counted.
+        self.unpolled_turns = if steps.is_some() { 0 } else { self.settings.unpolled_turns() };
         self.disarm();
     }
 

@@ -38,7 +38,7 @@ pub use stack::{LARGEST_PLAIN_FRAMES, with_deep_stack};
 pub use trampoline::Trampoline;
 pub use watchdog::Watchdog;
 
-use crate::heap::Heap;
+use crate::heap::{Heap, Root};
 use crate::value::{Symbols, Word};
 use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId};
@@ -76,12 +76,17 @@ pub type MakeCondition = fn(&mut Cx, Problem) -> Word;
 pub struct Cx {
     /// The globals and constants of the program, when the context belongs to an executable.
     pub(crate) program_slots: *mut Word,
+    pub heap: Heap,
     pub(crate) arguments: Vec<Word>,
     pub(crate) registers: Registers,
     unwinding: frame::Unwinding,
     captures: usize,
-    pub heap: Heap,
+    /// How many turns the fast copy of a loop may take without a poll.
+    pub(crate) unpolled_turns: u64,
+    packing_credit: usize,
     pub host: Host,
+    /// Parameters that primitives read too often to look for them in an extension.
+    pub common_parameters: [Option<Root>; 3],
     fuel: fuel::Fuel,
     pub symbols: Symbols,
     pub(crate) settings: Settings,
@@ -104,8 +109,11 @@ impl Cx {
             registers: Registers { continuation: Word::NULL, dynamic, value: Word::ZERO },
             unwinding: frame::Unwinding::default(),
             captures: 0,
+            unpolled_turns: settings.unpolled_turns(),
+            packing_credit: 0,
             heap: Heap::new(&settings),
             host: Host::default(),
+            common_parameters: Default::default(),
             fuel: fuel::Fuel::default(),
             symbols: Symbols::default(),
             settings,

@@ -8,8 +8,10 @@ mod calls;
 mod fixnums;
 mod objects;
 mod slots;
+mod speculation;
 
 pub use calls::*;
 pub use fixnums::*;
 pub use objects::*;
 pub use slots::*;
+pub use speculation::*;

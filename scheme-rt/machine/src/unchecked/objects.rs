@@ -133,6 +133,47 @@ fields! {
 }
 
 #[inline(always)]
+pub unsafe fn is_packed(vector: Word) -> bool {
+    let header: *mut u64 = place!(vector, VECTOR, 0);
+    *header as u8 == Kind::Packed as u8
+}
+
+/// Like [`vector_ref`], for a vector of either kind.
+#[inline(always)]
+pub unsafe fn item(cx: &mut Cx, vector: Word, index: Word) -> Word {
+    let item = vector_ref(vector, index);
+    if is_packed(vector) {
+        std::hint::cold_path();
+        return cx.flonum(f64::from_bits(item.0));
+    }
+    item
+}
+
+#[inline(always)]
+pub unsafe fn set_item(cx: &mut Cx, vector: Word, index: Word, value: Word) {
+    if is_packed(vector) {
+        set_packed(cx, vector, index, value)
+    } else {
+        vector_set(cx, vector, index, value)
+    }
+}
+
+#[inline(always)]
+pub unsafe fn put_item(cx: &mut Cx, vector: Word, index: Word, value: Word) {
+    if is_packed(vector) {
+        set_packed(cx, vector, index, value)
+    } else {
+        vector_put(vector, index, value)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn set_packed(cx: &mut Cx, vector: Word, index: Word, value: Word) {
+    cx.set_vector_item(vector, (index.0 >> 3) as usize, value);
+}
+
+#[inline(always)]
 pub unsafe fn vector_length(vector: Word) -> Word {
     let header: *mut u64 = place!(vector, VECTOR, 0);
     // The top three bits of the flags are never set, so one shift leaves a fixnum.

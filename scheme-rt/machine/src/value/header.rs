@@ -27,6 +27,8 @@ pub enum Kind {
     String = 0xCF,
     Bytevector = 0xD7,
     Bignum = 0xDF,
+    /// A vector of flonums, as raw doubles.
+    Packed = 0xE7,
 }
 
 /// Kind (8 bits), flags (8) and length (48). A frame splits the length field with its site.

@@ -10,6 +10,7 @@ mod bignum;
 mod header;
 mod native;
 mod objects;
+mod packed;
 pub(crate) mod symbols;
 mod word;
 
@@ -21,5 +22,6 @@ pub use objects::{
     Boxed, Bytevector, Compnum, Fields, ListItems, Pair, Procedure, Ratnum, Record, Str, Values,
     Vector,
 };
+pub use packed::Packed;
 pub use symbols::Symbols;
 pub use word::{Symbol, Word, tag};

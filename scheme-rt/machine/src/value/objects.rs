@@ -66,7 +66,10 @@ macro_rules! slots {
 }
 
 view!(Pair, as_pair, |word| word.has_tag(tag::PAIR));
-view!(Vector, as_vector, |word| word.has_tag(tag::VECTOR));
+view!(
+    /// A vector of words. One that Scheme code has held may be [`Packed`](super::Packed) instead.
+    Vector, as_vector, |word| word.is_vector() && word.as_packed().is_none()
+);
 view!(
     /// A closure: its entry point, then the values that it captured.
     Procedure, as_procedure, |word| word.has_tag(tag::PROCEDURE)
@@ -103,6 +106,9 @@ impl Fields {
 }
 
 impl Word {
+    /// A power of two. Walks of shorter lists meet no branch that is hard to predict.
+    pub const STEPS_BEFORE_CYCLE_TEST: usize = 256;
+
     #[inline(always)]
     pub fn as_fields(self, kind: Kind) -> Option<Fields> {
         let holds_values = (kind as u8) < Kind::Procedure as u8;
@@ -116,16 +122,18 @@ impl Word {
 
     /// The length of a proper list; `None` if it is dotted or circular.
     pub fn list_length(self) -> Option<usize> {
-        // Brent's cycle test: the landmark moves at each power of two.
+        // Brent's cycle test: the landmark moves each time that the length doubles.
         let (mut tail, mut landmark, mut length) = (self, self, 0_usize);
+        let mut next_move = Word::STEPS_BEFORE_CYCLE_TEST;
         while let Some(pair) = tail.as_pair() {
             tail = pair.cdr();
             length += 1;
             if tail == landmark {
                 return None;
             }
-            if length.is_power_of_two() {
-                landmark = tail;
+            if length == next_move {
+                std::hint::cold_path();
+                (landmark, next_move) = (tail, 2 * length);
             }
         }
         tail.is_null().then_some(length)

@@ -140,6 +140,21 @@ fn equal_leaves(a: Word, b: Word) -> bool {
         Some(Kind::Bytevector) => {
             a.as_bytevector().map(|v| v.bytes()) == b.as_bytevector().map(|v| v.bytes())
         }
+        None if a.is_vector() => equal_floats(a, b),
         _ => eqv(a, b),
     }
+}
+
+/// For a vector and anything, which are not both vectors of words.
+#[cold]
+fn equal_floats(a: Word, b: Word) -> bool {
+    let identity = |vector: Word, index: usize| {
+        let float = match vector.as_packed() {
+            Some(packed) => Some(packed.floats()[index]),
+            None => vector.as_vector()?.get(index).as_flonum(),
+        };
+        float.map(number::identity)
+    };
+    a.vector_len() == b.vector_len()
+        && (0..a.vector_len().unwrap_or(0)).all(|index| identity(a, index) == identity(b, index))
 }

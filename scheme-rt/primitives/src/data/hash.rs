@@ -119,10 +119,7 @@ impl<F: Fn(&Symbols, Symbol) -> u32> Walk<'_, F> {
         self.elements_left = self.elements_left.saturating_sub(1);
         if let Some(n) = value.as_fixnum() {
             self.hasher.write_i64(n);
-        } else if value.as_pair().is_some()
-            || value.as_vector().is_some()
-            || value.as_box().is_some()
-        {
+        } else if value.as_pair().is_some() || value.is_vector() || value.as_box().is_some() {
             self.enter(value, depth);
         } else {
             self.visit_leaf(value);
@@ -136,10 +133,11 @@ impl<F: Fn(&Symbols, Symbol) -> u32> Walk<'_, F> {
             return self.postponed.push(value);
         }
         self.containers_left -= 1;
-        if let Some(vector) = value.as_vector() {
-            self.hasher.write_usize(vector.len());
-            let mut items = vector.items().iter();
-            while let Some(&item) = items.next().filter(|_| self.elements_left > 0) {
+        if let Some(length) = value.vector_len() {
+            self.hasher.write_usize(length);
+            for index in 0..length {
+                let item = self.cx.vector_item(value, index).filter(|_| self.elements_left > 0);
+                let Some(item) = item else { break };
                 self.visit(item, depth - 1);
             }
         } else if let Some(boxed) = value.as_box() {

@@ -146,6 +146,28 @@ impl Hashtable {
         self.0.set(cx, MUTABLE, Word::boolean(is_mutable));
     }
 
+    /// The place of the value for a key that is quick to find, with no call and no check of its type.
+    #[inline(always)]
+    fn find_quickly(self, key: Word) -> Option<usize> {
+        let is_quick = self.number(EQUIVALENCE) <= Equivalence::Equal as usize
+            && (key.is_fixnum() || key.as_symbol().is_some());
+        let (chains, places) =
+            (self.0.get(CHAINS).as_bytevector()?, self.0.get(ENTRIES).as_vector()?);
+        let mut bucket = Chains(chains).bucket(is_quick.then(|| identity_hash(key))?);
+        bucket.find(|&place| places.get(2 * place) == key).map(|place| 2 * place + 1)
+    }
+
+    /// `None` says nothing of whether the key is there.
+    #[inline(always)]
+    pub fn get_quickly(self, key: Word) -> Option<Word> {
+        self.find_quickly(key).map(|index| self.places().get(index))
+    }
+
+    #[inline(always)]
+    pub fn replace_quickly(self, cx: &mut Cx, key: Word, value: Word) -> Option<()> {
+        self.find_quickly(key).map(|index| self.places().set(cx, index, value))
+    }
+
     /// Fails if the table cannot hold such a key.
     #[inline(always)]
     pub fn get(self, cx: &mut Cx, key: Word) -> Outcome<Option<Word>> {
@@ -418,7 +440,7 @@ impl Hashtable {
 /// Whether `equal?` looks inside this object.
 fn has_content(object: Word) -> bool {
     object.as_pair().is_some()
-        || object.as_vector().is_some()
+        || object.is_vector()
         || matches!(object.object_kind(), Some(Kind::String | Kind::Bytevector | Kind::Box))
         || object.is_number()
 }

@@ -12,6 +12,12 @@ pub trait Argument: Sized {
 
     fn from_word(word: Word) -> Option<Self>;
 
+    /// Like [`Argument::check`], and may first change how the value is held.
+    #[inline(always)]
+    fn receive(_: &mut Cx, word: Word) -> Outcome<Self> {
+        Self::check(word)
+    }
+
     #[inline(always)]
     fn check(word: Word) -> Outcome<Self> {
         Self::from_word(word).ok_or_else(|| Fault::wrong_type(Self::EXPECTED, word))
@@ -41,14 +47,35 @@ arguments! {
     f64, "a flonum", Word::as_flonum;
     Symbol, "a symbol", Word::as_symbol;
     Pair, "a pair", Word::as_pair;
-    Vector, "a vector", Word::as_vector;
     Str, "a string", Word::as_string;
     Bytevector, "a bytevector", Word::as_bytevector;
     Procedure, "a procedure", Word::as_procedure;
     Record, "a record", Word::as_record;
     Boxed, "a box", Word::as_box;
     machine::Parameter, "a parameter", machine::Parameter::of;
+    AnyVector, "a vector", |word: Word| word.vector_len().map(|length| AnyVector { word, length });
     List, "a proper list", |word: Word| word.list_length().map(|length| List { word, length });
+}
+
+impl Argument for Vector {
+    const EXPECTED: &'static str = "a vector";
+
+    #[inline(always)]
+    fn from_word(word: Word) -> Option<Vector> {
+        word.as_vector()
+    }
+
+    #[inline(always)]
+    fn receive(cx: &mut Cx, word: Word) -> Outcome<Vector> {
+        Vector::check(cx.unpacked(word))
+    }
+}
+
+/// A vector that stays packed if it is.
+#[derive(Clone, Copy)]
+pub struct AnyVector {
+    pub word: Word,
+    pub length: usize,
 }
 
 /// A list that is known to be proper.
@@ -81,7 +108,7 @@ impl<T: Argument> Parameter for T {
 
     #[inline(always)]
     fn take(cx: &mut Cx, arguments: &Arguments, index: usize) -> Outcome<T> {
-        T::check(arguments.get(cx, index))
+        T::receive(cx, arguments.get(cx, index))
     }
 }
 
@@ -92,7 +119,7 @@ impl<T: Argument> Parameter for Option<T> {
     #[inline(always)]
     fn take(cx: &mut Cx, arguments: &Arguments, index: usize) -> Outcome<Option<T>> {
         if index < arguments.count {
-            T::check(arguments.get(cx, index)).map(Some)
+            T::receive(cx, arguments.get(cx, index)).map(Some)
         } else {
             Ok(None)
         }

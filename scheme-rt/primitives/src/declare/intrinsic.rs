@@ -68,6 +68,9 @@ pub enum Intrinsic {
     OnFlonums(Arithmetic),
     OnChars(Arithmetic),
 
+    /// The port is the first argument, except in R7RS's output procedures.
+    OnPort(Transfer),
+
     ApplyValues,
     Eval,
     InteractionEnvironment,
@@ -84,6 +87,18 @@ pub enum Class {
     ANumber,
     ALikelyFlonum,
     AFlonum,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Transfer {
+    TakeChar,
+    PeekChar,
+    TakeByte,
+    PeekByte,
+    PutChar,
+    WriteChar,
+    PutByte,
+    WriteByte,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -112,6 +127,9 @@ pub enum Arithmetic {
     Sqrt,
     Sin,
     Cos,
+    Exp,
+    Log,
+    Exact,
     Inexact,
     Quotient,
     Remainder,
@@ -143,4 +161,5 @@ pub mod in_rows {
     pub use super::Class::*;
     pub use super::Intrinsic::*;
     pub use super::Step::*;
+    pub use super::Transfer::*;
 }

@@ -5,7 +5,7 @@ mod convert;
 mod intrinsic;
 
 pub use crate::primitives;
-pub use convert::{Argument, List, Rest, Returned};
+pub use convert::{AnyVector, Argument, List, Rest, Returned};
 pub use intrinsic::*;
 
 use crate::machine::{Arguments, Cx, Fault, Outcome, StaticProcedure};
@@ -136,12 +136,28 @@ macro_rules! signature {
             #[inline(always)]
             #[allow(unused_comparisons)]
             fn apply(&self, cx: &mut Cx, arguments: Arguments) -> Outcome<Word> {
-                if arguments.count < 0 $(+ $parameter::LEAST)* {
-                    return Err(Fault::wrong_count(arguments.count));
+                #[inline(never)]
+                fn in_general<R: Returned, $($parameter: Parameter),*>(
+                    cx: &mut Cx,
+                    function: &impl Fn(&mut Cx, $($parameter,)* Rest) -> R,
+                    arguments: Arguments,
+                ) -> Outcome<Word> {
+                    if arguments.count < 0 $(+ $parameter::LEAST)* {
+                        return Err(Fault::wrong_count(arguments.count));
+                    }
+                    $(let $value = $parameter::take(cx, &arguments, $index)?;)*
+                    let mut copy = Default::default();
+                    let rest = arguments.all(cx, &mut copy).get(0 $(+ $parameter::MOST)*..);
+                    function(cx, $($value,)* rest.unwrap_or(&[])).into_word(cx)
+                }
+
+                // Two is by far the most usual count.
+                if arguments.count != 2 || 2 <= 0 $(+ $parameter::MOST)* {
+                    return in_general(cx, self, arguments);
                 }
                 $(let $value = $parameter::take(cx, &arguments, $index)?;)*
-                let mut copy = Default::default();
-                let rest = arguments.all(cx, &mut copy).get(0 $(+ $parameter::MOST)*..);
+                let both = [arguments.first[0], arguments.first[1]];
+                let rest = both.get(0 $(+ $parameter::MOST)*..);
                 self(cx, $($value,)* rest.unwrap_or(&[])).into_word(cx)
             }
         }

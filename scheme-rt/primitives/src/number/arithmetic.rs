@@ -16,16 +16,24 @@ pub enum Operator {
     Divide,
 }
 
-pub fn add(cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
-    Operator::Add.words(cx, a, b)
+macro_rules! fixnums_first {
+    ($($name:ident $operator:ident $on_fixnums:ident;)+) => {$(
+        #[inline(always)]
+        pub fn $name(cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
+            #[inline(never)]
+            fn on_others(cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
+                Operator::$operator.words(cx, a, b)
+            }
+            let short = a.as_fixnum().zip(b.as_fixnum()).and_then(|(m, n)| m.$on_fixnums(n));
+            short.and_then(Word::checked_fixnum).map_or_else(|| on_others(cx, a, b), Ok)
+        }
+    )+};
 }
 
-pub fn subtract(cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
-    Operator::Subtract.words(cx, a, b)
-}
-
-pub fn multiply(cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
-    Operator::Multiply.words(cx, a, b)
+fixnums_first! {
+    add Add checked_add;
+    subtract Subtract checked_sub;
+    multiply Multiply checked_mul;
 }
 
 pub fn divide(cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
@@ -40,7 +48,7 @@ fn machine_real(word: Word) -> Option<f64> {
 
 /// The numerator and denominator of an exact rational, if both are fixnums.
 #[inline(always)]
-fn short_fraction(word: Word) -> Option<[i64; 2]> {
+pub fn short_fraction(word: Word) -> Option<[i64; 2]> {
     match word.as_ratnum() {
         Some(ratnum) => Some([ratnum.numerator().as_fixnum()?, ratnum.denominator().as_fixnum()?]),
         None => Some([word.as_fixnum()?, 1]),
@@ -65,6 +73,11 @@ impl Operator {
 
     #[inline(never)]
     fn other_words(self, cx: &mut Cx, a: Word, b: Word) -> Outcome<Word> {
+        if let (Some(p), Some(q)) = (short_fraction(a), short_fraction(b))
+            && let Some(result) = self.short_fractions(cx, p, q)
+        {
+            return Ok(result);
+        }
         let limit = SizeLimit::of(cx);
         if let (Some(m), Some(n)) = (Digits::of(a), Digits::of(b)) {
             match self {
@@ -86,11 +99,6 @@ impl Operator {
         }
         if let (Some(x), Some(w)) = (machine_real(a), Complex::of(b)) {
             return Ok(self.real_and_complex(x, w).store(cx));
-        }
-        if let (Some(p), Some(q)) = (short_fraction(a), short_fraction(b))
-            && let Some(result) = self.short_fractions(cx, p, q)
-        {
-            return Ok(result);
         }
         if let (Some(m), Some(n)) = (Int::from_word(a), Int::from_word(b)) {
             return Ok(Ratio::new(&m, &n).store(cx));
@@ -130,7 +138,11 @@ impl Operator {
         match self {
             Operator::Add => m.checked_add(n),
             Operator::Subtract => m.checked_sub(n),
-            Operator::Multiply => narrow().map(|(m, n)| i128::from(m) * i128::from(n)),
+            Operator::Multiply => {
+                let [low, high] = [m, n].map(|factor| u64::try_from(factor.unsigned_abs()).ok());
+                let magnitude = i128::try_from(u128::from(low?) * u128::from(high?)).ok()?;
+                Some(if (m < 0) == (n < 0) { magnitude } else { -magnitude })
+            }
             Operator::Divide => {
                 let (m, n) = narrow()?;
                 (m.checked_rem(n)? == 0).then(|| (m / n).into())

@@ -1,6 +1,6 @@
 //! Order, equality, equivalence and hashing.
 
-use super::{Int, Number, Real};
+use super::{Int, Number, Real, short_fraction};
 use crate::declare::Argument;
 use crate::machine::Outcome;
 use crate::value::Word;
@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::hash::BuildHasher;
 
 /// The exact order of two reals, or `None` if one is a NaN.
-#[inline]
+#[inline(always)]
 pub fn compare(a: Word, b: Word) -> Outcome<Option<Ordering>> {
     if let (Some(m), Some(n)) = (a.as_fixnum(), b.as_fixnum()) {
         Ok(Some(m.cmp(&n)))
@@ -30,6 +30,9 @@ fn lossless_f64(word: Word) -> Option<f64> {
 
 #[inline(never)]
 fn compare_others(a: Word, b: Word) -> Outcome<Option<Ordering>> {
+    if let (Some([a, b]), Some([c, d])) = (short_fraction(a), short_fraction(b)) {
+        return Ok(Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)))));
+    }
     if let (Some(m), Some(n)) = (Int::from_word(a), Int::from_word(b)) {
         return Ok(Some(m.cmp(&n)));
     }
@@ -37,7 +40,7 @@ fn compare_others(a: Word, b: Word) -> Outcome<Option<Ordering>> {
 }
 
 /// Scheme's `=`.
-#[inline]
+#[inline(always)]
 pub fn equal(a: Word, b: Word) -> Outcome<bool> {
     if a.is_fixnum() && b.is_fixnum() {
         Ok(a == b)
@@ -57,7 +60,7 @@ fn equal_others(a: Word, b: Word) -> Outcome<bool> {
 }
 
 /// The bits of a flonum, the same for every NaN.
-fn identity(x: f64) -> u64 {
+pub fn identity(x: f64) -> u64 {
     if x.is_nan() { f64::NAN.to_bits() } else { x.to_bits() }
 }
 

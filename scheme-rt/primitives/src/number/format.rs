@@ -34,6 +34,12 @@ pub fn format_with_precision(number: Word, radix: u32, precision: Option<u64>) -
     writer.text
 }
 
+pub fn write_flonum(x: f64, text: &mut String) {
+    let mut writer = Writer { text: std::mem::take(text), radix: 10, precision: None };
+    writer.flonum(x);
+    *text = writer.text;
+}
+
 struct Writer {
     text: String,
     radix: u32,

@@ -30,7 +30,7 @@ impl Int {
 }
 
 /// One division evens out the sizes, and the binary algorithm does the rest.
-pub(super) fn word_gcd(a: u64, b: u64) -> u64 {
+pub fn word_gcd(a: u64, b: u64) -> u64 {
     let (large, small) = (a.max(b), a.min(b));
     let mut rest = large.checked_rem(small).unwrap_or(large);
     if small == 0 || rest == 0 {
@@ -38,8 +38,11 @@ pub(super) fn word_gcd(a: u64, b: u64) -> u64 {
     }
     let twos = (small | rest).trailing_zeros();
     let mut odd = small >> small.trailing_zeros();
-    while rest != 0 {
-        rest >>= rest.trailing_zeros();
+    // The zeros of a difference do not depend on its sign, so counting them need not wait for it.
+    let mut zeros = rest.trailing_zeros();
+    while rest != 0 && odd != 1 {
+        rest >>= zeros;
+        zeros = odd.wrapping_sub(rest).trailing_zeros();
         (odd, rest) = (odd.min(rest), odd.abs_diff(rest));
     }
     odd << twos

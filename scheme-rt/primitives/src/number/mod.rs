@@ -23,11 +23,12 @@ mod tower;
 mod transcendental;
 mod wide;
 
-pub use arithmetic::{Operator, add, divide, division_by_zero, multiply, subtract};
-pub use compare::{compare, equal, eqv, hash};
+pub use arithmetic::{Operator, add, divide, division_by_zero, multiply, short_fraction, subtract};
+pub use compare::{compare, equal, eqv, hash, identity};
 pub use complex::Complex;
 pub use division::Rounding;
-pub use format::{format, format_with_precision};
+pub use format::{format, format_with_precision, write_flonum};
+pub use gcd::word_gcd;
 pub use int::Int;
 pub use limit::SizeLimit;
 pub use parse::parse;

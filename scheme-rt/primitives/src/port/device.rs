@@ -36,7 +36,7 @@ impl<T: Copy> Memory<T> {
         Memory { items, position: 0 }
     }
 
-    fn read(&mut self, most: usize) -> &[T] {
+    pub(super) fn read(&mut self, most: usize) -> &[T] {
         let start = self.position;
         self.position = self.items.len().min(start + most);
         &self.items[start..self.position]

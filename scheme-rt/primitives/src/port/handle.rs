@@ -84,6 +84,12 @@ impl PortRef {
         self.0.get().port.borrow_mut()
     }
 
+    /// The same with no panic, whose code would be in every caller.
+    #[inline(always)]
+    pub(super) fn idle_state<'a>(self) -> Option<RefMut<'a, Port>> {
+        self.0.get().port.try_borrow_mut().ok()
+    }
+
     pub fn driver(self) -> Option<Word> {
         Some(self.0.fields()[DRIVER]).filter(|driver| driver.is_true())
     }

@@ -1,8 +1,9 @@
 //! The input side of a port. Callers check that it is open and of the right type.
 
 use super::datum::Reading;
+use super::output::push_utf8;
 use super::transcoder::Decoded;
-use super::{Attempt, BLOCK_BYTES, Device, Port, Trouble};
+use super::{Attempt, BLOCK_BYTES, Device, Direction, Memory, Port, Transcoder, Trouble};
 use crate::machine::{Cx, Fault, Stop};
 use std::cell::Cell;
 use std::io::{self, ErrorKind};
@@ -80,6 +81,21 @@ fn find_line_ending(bytes: &[u8]) -> Option<usize> {
 }
 
 impl Port {
+    /// A short string is in the buffer from the start.
+    pub fn string_input(chars: &[char]) -> Port {
+        let mut memory = Memory::new(chars.to_vec());
+        let mut input = Input::default();
+        if chars.len() <= FIRST_READ {
+            let mut bytes = Vec::with_capacity(chars.len());
+            push_utf8(&mut bytes, memory.read(FIRST_READ));
+            input.decoded.text = String::from_utf8(bytes).expect("characters were encoded");
+        }
+        let mut port =
+            Port::new("string", Device::Chars(memory), Direction::Input, Some(Transcoder::NATIVE));
+        port.input = input;
+        port
+    }
+
     /// The next character, if it is buffered and ASCII. Any port may be asked.
     #[inline(always)]
     pub fn buffered_ascii(&mut self, take: bool) -> Option<char> {

@@ -9,6 +9,7 @@ mod device;
 mod handle;
 mod input;
 mod output;
+pub mod shortcuts;
 mod standard;
 mod transcoder;
 mod trouble;

@@ -38,7 +38,9 @@ impl Port {
 
     #[inline(always)]
     pub fn offer_byte(&mut self, byte: u8) -> bool {
-        (self.output.len() < self.byte_limit).then(|| self.output.push(byte)).is_some()
+        let length = self.output.len();
+        let fits = length < self.byte_limit && length < self.output.capacity();
+        fits.then(|| self.output.push(byte)).is_some()
     }
 
     pub fn put_text(&mut self, text: &str) -> Attempt<()> {

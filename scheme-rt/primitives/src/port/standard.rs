@@ -4,7 +4,6 @@ use super::{
     BufferMode, Device, Direction, Failures, Memory, Port, PortRef, SharedPort, Transcoder,
 };
 use crate::declare::Argument;
-use crate::heap::Root;
 use crate::machine::{Cx, Outcome, Parameter};
 use crate::value::Word;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -18,11 +17,10 @@ pub enum Stream {
     Error,
 }
 
-/// Get this with `cx.extension()`. Each port and parameter is made on first use.
+/// Get this with `cx.extension()`. Each port is made on first use.
 #[derive(Default)]
 pub struct Ports {
     standard: [OnceCell<SharedPort>; 3],
-    parameters: [OnceCell<Root>; 3],
     files: RefCell<Vec<Weak<RefCell<Port>>>>,
     failures: Failures,
     /// Whether standard output has been given anything since [`Ports::flush_standard`].
@@ -110,16 +108,21 @@ impl Stream {
     /// `current-input-port` or one of its two fellows.
     #[inline]
     pub fn parameter(self, cx: &mut Cx) -> Word {
-        let ports = cx.extension::<Ports>();
-        let parameter = ports.parameters[self as usize].get_or_init(|| {
-            let port = PortRef::of_shared(cx, ports.standard(self).clone());
-            let parameter = Parameter::new(cx, port.word(), Word::FALSE);
-            cx.root(parameter.word())
-        });
-        parameter.get()
+        let known = cx.common_parameters[self as usize].as_ref().map(|root| root.get());
+        known.unwrap_or_else(|| self.make_parameter(cx))
+    }
+
+    #[cold]
+    fn make_parameter(self, cx: &mut Cx) -> Word {
+        let shared = cx.extension::<Ports>().standard(self).clone();
+        let port = PortRef::of_shared(cx, shared);
+        let parameter = Parameter::new(cx, port.word(), Word::FALSE).word();
+        cx.common_parameters[self as usize] = Some(cx.root(parameter));
+        parameter
     }
 
     /// The value of the stream's parameter.
+    #[inline]
     pub fn current(self, cx: &mut Cx) -> Outcome<PortRef> {
         PortRef::check(Parameter::check(self.parameter(cx))?.value(cx))
     }

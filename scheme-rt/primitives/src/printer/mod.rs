@@ -115,6 +115,7 @@ enum Task {
     Tail(Word),
     /// The items of a vector from this index on.
     Items(&'static [Word], usize),
+    Floats(&'static [f64], usize),
     /// A part of an opaque object, with its name if it has one.
     Field(Option<Symbol>, Word),
     Close(char),
@@ -171,6 +172,7 @@ impl<'a> Printer<'a> {
                 Some(Task::Value(value)) => self.value(value),
                 Some(Task::Tail(tail)) => self.tail(tail),
                 Some(Task::Items(items, index)) => self.items(items, index),
+                Some(Task::Floats(floats, index)) => self.floats(floats, index),
                 Some(Task::Field(name, value)) => self.field(name, value),
                 Some(Task::Close(closer)) => self.close(closer),
             }
@@ -215,6 +217,9 @@ impl<'a> Printer<'a> {
         } else if let Some(vector) = value.as_vector() {
             self.open("#(");
             self.items(vector.items(), 0);
+        } else if let Some(packed) = value.as_packed() {
+            self.open("#(");
+            self.floats(packed.floats(), 0);
         } else if let Some(Opaque { title, fields }) = Opaque::of(self.cx, value) {
             self.open("#<");
             self.text.push_str(&title);
@@ -250,6 +255,15 @@ impl<'a> Printer<'a> {
             self.gap();
         }
         self.tasks.extend([Task::Items(items, index + 1), Task::Value(item)]);
+    }
+
+    fn floats(&mut self, floats: &'static [f64], index: usize) {
+        let Some(&x) = floats.get(index) else { return self.close(')') };
+        if index > 0 {
+            self.gap();
+        }
+        crate::number::write_flonum(x, self.text);
+        self.tasks.push(Task::Floats(floats, index + 1));
     }
 
     fn field(&mut self, name: Option<Symbol>, value: Word) {

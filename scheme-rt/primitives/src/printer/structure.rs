@@ -14,7 +14,7 @@ pub struct Opaque {
 #[inline]
 pub fn has_parts(value: Word) -> bool {
     value.as_pair().is_some()
-        || value.as_vector().is_some_and(|vector| !vector.is_empty())
+        || value.vector_len().is_some_and(|length| length > 0)
         || value.as_record().is_some()
         || matches!(value.object_kind(), Some(Kind::Box | Kind::Values))
 }

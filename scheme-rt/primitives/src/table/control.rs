@@ -29,15 +29,17 @@ fn is_procedure(_: &mut Cx, value: Word) -> bool {
     value.as_procedure().is_some()
 }
 
+#[inline(always)]
 fn apply(cx: &mut Cx, callee: Procedure, first: Word, others: Rest) -> Outcome<Word> {
-    let list = List::check(others.last().copied().unwrap_or(first))?;
-    let (leading, count) = (others.len(), others.len() + list.length);
+    let list = others.last().copied().unwrap_or(first);
+    let count = others.len() + List::check(list)?.length;
     let buffer = cx.argument_buffer(count);
     if let [middle @ .., _] = others {
         buffer[0] = first;
-        buffer[1..leading].copy_from_slice(middle);
+        buffer[1..].iter_mut().zip(middle).for_each(|(slot, &item)| *slot = item);
     }
-    buffer[leading..count].iter_mut().zip(list.items()).for_each(|(slot, item)| *slot = item);
+    let spread = buffer[others.len()..].iter_mut().zip(list.list_items());
+    spread.for_each(|(slot, item)| *slot = item);
     let first = [buffer[0], buffer[1], buffer[2]];
     // A nest of `apply`s would otherwise recurse without a poll.
     if cx.must_yield() {

@@ -158,7 +158,7 @@ impl<'l> Writer<'l> {
             (BYTEVECTOR, bytes.bytes().into(), Vec::new())
         } else if let Some(pair) = word.as_pair() {
             (PAIR, Vec::new(), vec![pair.car(), pair.cdr()])
-        } else if let Some(vector) = word.as_vector() {
+        } else if let Some(vector) = cx.unpacked(word).as_vector() {
             (VECTOR, Vec::new(), vector.items().into())
         } else if let Some(table) = Hashtable::of(word) {
             let entries = table.entries().flat_map(|(key, value)| [key, value]);

@@ -82,7 +82,8 @@ impl Value {
         expected: &str,
         parts: impl FnOnce(Word) -> Option<Vec<Word>>,
     ) -> Result<Vec<Value>> {
-        let (world, words) = (self.world()?, self.read(expected, |_, _, word| parts(word))?);
+        let (world, words) =
+            (self.world()?, self.read(expected, |_, cx, word| parts(cx.unpacked(word)))?);
         world.afford(words.len() * BYTES_PER_ELEMENT)?;
         let parts: Vec<Value> =
             world.with(|cx| words.into_iter().map(|part| world.handle(cx, part)).collect());
@@ -181,7 +182,7 @@ fn flat_elements<T: FromScheme>(Bare(cx, word): Bare, most: usize) -> Option<Vec
         Some(elements)
     }
     let fits = |count: usize| (count < most).then_some(count);
-    if let Some(vector) = word.as_vector() {
+    if let Some(vector) = cx.unpacked(word).as_vector() {
         each(cx, vector.items().iter().copied(), fits(vector.len())?)
     } else if let Some(bytes) = word.as_bytevector() {
         each(cx, bytes.bytes().iter().map(|&byte| Word::fixnum(byte.into())), fits(bytes.len())?)
@@ -224,7 +225,7 @@ impl<T: IntoScheme> IntoScheme for Vector<T> {
 
 impl<T: FromScheme> FromScheme for Vector<T> {
     fn from_scheme(value: Value) -> Result<Vector<T>> {
-        value.read("a vector", |_, _, word| word.as_vector())?;
+        value.read("a vector", |_, _, word| word.vector_len())?;
         Vec::from_scheme(value).map(Vector)
     }
 }

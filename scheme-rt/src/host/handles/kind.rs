@@ -84,7 +84,7 @@ fn kind_of(word: Word) -> ValueKind {
         _ if word.as_string().is_some() => ValueKind::String,
         _ if word.as_symbol().is_some() => ValueKind::Symbol,
         _ if word.as_pair().is_some() => ValueKind::Pair,
-        _ if word.as_vector().is_some() => ValueKind::Vector,
+        _ if word.is_vector() => ValueKind::Vector,
         _ if word.as_bytevector().is_some() => ValueKind::Bytevector,
         _ if word.as_procedure().is_some() => ValueKind::Procedure,
         _ if Hashtable::of(word).is_some() => ValueKind::Table,

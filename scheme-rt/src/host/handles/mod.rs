@@ -33,7 +33,7 @@ macro_rules! handles {
 }
 
 handles! {
-    VectorRef "a vector" Word::as_vector;
+    VectorRef "a vector" Word::vector_len;
     BytevectorRef "a bytevector" Word::as_bytevector;
     RecordRef "a record" record::transparent_type;
     TableRef "a hashtable" Hashtable::of;

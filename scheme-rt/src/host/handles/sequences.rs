@@ -1,6 +1,7 @@
 //! Vectors and bytevectors.
 
 use crate::host::{Error, ErrorKind, FromScheme, IntoScheme, Result, Value};
+use crate::value::Word;
 use std::ops::Range;
 
 /// A Scheme vector itself, where [`Vector`](crate::Vector) is a copy.
@@ -41,7 +42,7 @@ fn within(start: usize, count: usize, length: usize) -> Result<Range<usize>> {
 impl VectorRef {
     /// The number of elements, or zero once the context is gone.
     pub fn len(&self) -> usize {
-        self.0.inspect(|_, _, word| word.as_vector().map_or(0, |it| it.len())).unwrap_or(0)
+        self.0.inspect(|_, _, word| word.vector_len().unwrap_or(0)).unwrap_or(0)
     }
 
     /// Whether it has no elements.
@@ -52,8 +53,8 @@ impl VectorRef {
     /// Converts one element.
     pub fn get<T: FromScheme>(&self, index: usize) -> Result<T> {
         let element = self.0.read("a vector", |world, cx, word| {
-            let vector = word.as_vector()?;
-            Some(within(index, 1, vector.len()).map(|_| world.handle(cx, vector.get(index))))
+            let item = cx.vector_item(word, index).unwrap_or(Word::FALSE);
+            Some(within(index, 1, word.vector_len()?).map(|_| world.handle(cx, item)))
         })?;
         element?.get()
     }
@@ -62,8 +63,8 @@ impl VectorRef {
     pub fn set(&self, index: usize, value: impl IntoScheme) -> Result<()> {
         let value = self.0.adopt(value)?;
         self.0.read("a vector", |_, cx, word| {
-            let vector = word.as_vector()?;
-            Some(within(index, 1, vector.len()).map(|_| vector.set(cx, index, value.place.get())))
+            cx.set_vector_item(word, index, value.place.get());
+            Some(within(index, 1, word.vector_len()?))
         })??;
         self.0.mirror((index, value))
     }

@@ -23,7 +23,7 @@ fn guess(word: Word) -> (Option<Shape>, Option<Shape>) {
         _ if word == Word::FALSE => (None, Some(Shape::None)),
         _ if word == Word::UNSPECIFIED => (Some(Shape::Unit), None),
         _ if word.is_null() => (Some(Shape::Sequence), Some(Shape::Map)),
-        _ if word.as_vector().is_some() => (Some(Shape::Sequence), None),
+        _ if word.is_vector() => (Some(Shape::Sequence), None),
         _ if word.as_record().is_some() || Hashtable::of(word).is_some() => {
             (Some(Shape::Map), None)
         }

@@ -2,6 +2,8 @@
 
 mod builds;
 mod chart;
+mod everyday;
+mod open;
 mod overheads;
 mod program;
 mod system;
@@ -26,10 +28,14 @@ struct Arguments {
     #[arg(long)]
     dir: Option<PathBuf>,
     /// What to measure
-    #[arg(long, value_delimiter = ',', default_value = "compiled,interpreted,overheads,embedding")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        default_value = "compiled,numeric,jobs,procedures,open,interpreted,memory,overheads,embedding"
+    )]
     only: Vec<Section>,
     /// The compilers to compare with. Ratios are to the first
-    #[arg(long, value_delimiter = ',', default_value = "chez,rust")]
+    #[arg(long, value_delimiter = ',', default_value = "chez")]
     beside: Vec<System>,
     /// Each time is the least of this many runs
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
@@ -49,6 +55,16 @@ struct Arguments {
 enum Section {
     /// Executables beside other compilers'
     Compiled,
+    /// The programs in `numeric`, beside their twins in Rust
+    Numeric,
+    /// Everyday jobs beside Chez
+    Jobs,
+    /// Standard procedures beside Chez, one at a time
+    Procedures,
+    /// The programs with `eval` and as modules, beside themselves
+    Open,
+    /// Peak memory and the longest pause, with 500 MB live
+    Memory,
     /// The interpreter beside petite, at the small size
     Interpreted,
     /// Time and memory at ten times the size
@@ -74,17 +90,35 @@ fn main() -> ExitCode {
 }
 
 fn measure(arguments: &Arguments) -> Result<(), String> {
-    let mut bench = Bench::new(select(arguments)?, arguments.runs);
-    let mut markdown = String::new();
+    let folder = arguments.dir.clone().unwrap_or_else(|| root().join("tests/benchmarks"));
+    let (mut markdown, runs) = (String::new(), arguments.runs);
+    let mut bench = Bench::new(runs);
+    let (all, numeric) =
+        (|| select(&folder, arguments), || select(&folder.join("numeric"), arguments));
     for section in &arguments.only {
         let text = match section {
             Section::Compiled => {
-                let timings = bench.compare(System::Scm2rs, &arguments.beside)?;
+                let timings = bench.compare(&all()?, System::Scm2rs, &arguments.beside)?;
                 write(arguments.chart.as_deref(), &chart::draw(&timings))?;
                 timings.report()
             }
-            Section::Interpreted => bench.compare(System::Interpreter, &[System::Petite])?.report(),
-            Section::Scaling => bench.scale(),
+            Section::Numeric => {
+                bench.compare(&numeric()?, System::Scm2rs, &[System::Rust])?.report()
+            }
+            Section::Jobs => everyday::beside_chez("jobs", "ms", runs)?,
+            Section::Procedures => everyday::beside_chez("procedures", "ns", runs)?,
+            Section::Open => {
+                let mut programs = all()?;
+                programs.extend(numeric().unwrap_or_default());
+                bench
+                    .compare(&programs, System::WithEval, &[System::Scm2rs, System::Module])?
+                    .report()
+            }
+            Section::Memory => everyday::of_memory()?,
+            Section::Interpreted => {
+                bench.compare(&all()?, System::Interpreter, &[System::Petite])?.report()
+            }
+            Section::Scaling => bench.scale(&all()?),
             Section::Overheads => overheads::of_programs()?,
             Section::Builds => builds::measure(&arguments.build)?,
             Section::Crossings => overheads::of_crossings()?,
@@ -97,9 +131,8 @@ fn measure(arguments: &Arguments) -> Result<(), String> {
     bench.verdict()
 }
 
-fn select(arguments: &Arguments) -> Result<Vec<Program>, String> {
-    let folder = arguments.dir.clone().unwrap_or_else(|| root().join("tests/benchmarks"));
-    let folder = path::absolute(&folder).ok().filter(|folder| folder.is_dir());
+fn select(folder: &Path, arguments: &Arguments) -> Result<Vec<Program>, String> {
+    let folder = path::absolute(folder).ok().filter(|folder| folder.is_dir());
     let paths = programs(&folder.ok_or("--dir is not a directory")?);
     let mut all = paths.into_iter().map(Program::read).collect::<Result<Vec<_>, _>>()?;
     if !arguments.names.is_empty() {

@@ -2,7 +2,7 @@
 
 use scheme_tests::stem;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub struct Program {
     pub name: String,
@@ -36,13 +36,20 @@ impl Program {
         Ok(Program { name: stem(&path), path, text, input, full, small })
     }
 
+    /// One that does nothing, and so takes as long as starting up does.
+    pub fn empty(directory: &Path) -> Result<Program, String> {
+        let path = directory.join("empty.scm");
+        fs::write(&path, "(import (rnrs))\n(newline)\n").map_err(|error| error.to_string())?;
+        Program::read(path)
+    }
+
+    pub fn imports_start(&self) -> Option<usize> {
+        let mut starts = self.text.match_indices("(import ").map(|found| found.0);
+        starts.find(|&index| index == 0 || self.text[..index].ends_with('\n'))
+    }
+
     /// The text after the line of imports.
     pub fn body(&self) -> Option<&str> {
-        let start = self
-            .text
-            .match_indices("(import ")
-            .find(|&(index, _)| index == 0 || self.text[..index].ends_with('\n'))?
-            .0;
-        Some(self.text[start..].split_once('\n')?.1)
+        Some(self.text[self.imports_start()?..].split_once('\n')?.1)
     }
 }

@@ -1,5 +1,6 @@
 //! How each implementation builds and runs a program, always with its safety checks on.
 
+use crate::open;
 use crate::program::Program;
 use scheme_tests::{Finish, build_afresh, isolated, root, scm2rs};
 use std::fs;
@@ -11,6 +12,10 @@ use std::time::{Duration, Instant};
 pub enum System {
     #[value(skip)]
     Scm2rs,
+    #[value(skip)]
+    WithEval,
+    #[value(skip)]
+    Module,
     #[value(skip)]
     Interpreter,
     #[value(skip)]
@@ -26,6 +31,8 @@ impl System {
     pub fn name(self) -> &'static str {
         match self {
             System::Scm2rs => "scm2rs",
+            System::WithEval => "with eval",
+            System::Module => "module",
             System::Interpreter => "scm2rs --interpret",
             System::Petite => "petite",
             System::Chez => "Chez",
@@ -38,7 +45,9 @@ impl System {
     /// Fails if the system is not installed.
     pub fn version(self) -> Result<String, String> {
         let (mut command, flag) = match self {
-            System::Scm2rs | System::Interpreter => (scm2rs(), "--version"),
+            System::Scm2rs | System::WithEval | System::Module | System::Interpreter => {
+                (scm2rs(), "--version")
+            }
             System::Petite => (Command::new("petite"), "--version"),
             System::Chez => (Command::new("chezscheme"), "--version"),
             System::Gambit => (Command::new("gsc"), "-v"),
@@ -62,6 +71,8 @@ impl System {
         let start = Instant::now();
         let finished = match self {
             System::Scm2rs => return build_afresh(&program.path, output, "3"),
+            System::WithEval => return open::with_eval(program, output),
+            System::Module => return open::as_module(program, output),
             System::Interpreter | System::Petite => return Ok(Duration::ZERO),
             System::Chez => {
                 let compile =
@@ -70,6 +81,7 @@ impl System {
                 chez.arg("--quiet").env("SOURCE", &program.path).env("OUTPUT", output);
                 chez.finish_reading(format!(
                     r#"(guard (e (#t (display-condition e (current-error-port)) (exit 1)))
+                         (compile-imported-libraries #t)
                          ({compile} (getenv "SOURCE") (getenv "OUTPUT")))"#
                 ))
             }

@@ -23,14 +23,13 @@ pub struct Timings {
 }
 
 pub struct Bench {
-    programs: Vec<Program>,
     runs: u32,
     our_failures: usize,
 }
 
 impl Bench {
-    pub fn new(programs: Vec<Program>, runs: u32) -> Bench {
-        Bench { programs, runs, our_failures: 0 }
+    pub fn new(runs: u32) -> Bench {
+        Bench { runs, our_failures: 0 }
     }
 
     pub fn verdict(&self) -> Result<(), String> {
@@ -40,21 +39,37 @@ impl Bench {
         }
     }
 
-    pub fn compare(&mut self, ours: System, others: &[System]) -> Result<Timings, String> {
+    pub fn compare(
+        &mut self,
+        programs: &[Program],
+        ours: System,
+        others: &[System],
+    ) -> Result<Timings, String> {
         let systems = [&[ours], others].concat();
         let versions = systems.iter().map(|system| system.version()).collect::<Result<_, _>>()?;
+        let directory = tempfile::tempdir().expect("a temporary directory");
+        let empty = Program::empty(directory.path())?;
+        let start_up = |system: System| {
+            let measure = |run: Built| run.best_of(3 * self.runs, &mut empty.full.clone());
+            system
+                .has(&empty)
+                .then(|| built(system, &empty, measure))
+                .flatten()
+                .map_or(0.0, |it| it.cpu)
+        };
+        let order: Vec<_> = others.iter().chain([&ours]).map(|&it| (it, start_up(it))).collect();
         let mut rows = Vec::new();
-        for program in &self.programs {
+        for program in programs {
             let mut job =
                 if ours == System::Interpreter { &program.small } else { &program.full }.clone();
             // Ours comes last: if no result is stated, another system's is the one to match.
-            let measure = |system: System| {
+            let measure = |&(system, start_up): &(System, f64)| {
                 let measured = system
                     .has(program)
                     .then(|| built(system, program, |run| run.best_of(self.runs, &mut job)));
-                measured.flatten()
+                measured.flatten().map(|cost| Cost { cpu: (cost.cpu - start_up).max(1e-4), ..cost })
             };
-            let mut costs: Vec<_> = others.iter().copied().chain([ours]).map(measure).collect();
+            let mut costs: Vec<_> = order.iter().map(measure).collect();
             costs.rotate_right(1);
             self.our_failures += usize::from(costs[0].is_none());
             rows.push((program.name.clone(), costs));
@@ -62,10 +77,10 @@ impl Bench {
         Ok(Timings { systems, versions, rows })
     }
 
-    pub fn scale(&mut self) -> String {
+    pub fn scale(&mut self, programs: &[Program]) -> String {
         let mut table =
             Table::new(["Program", "Seconds", "At ten times", "Growth", "MB", "At ten times"]);
-        for program in self.programs.iter().filter(|program| program.full.size.is_some()) {
+        for program in programs.iter().filter(|program| program.full.size.is_some()) {
             let mut larger = Job { size: program.full.size.map(|size| size * 10), result: None };
             built(System::Chez, program, |run| run.best_of(1, &mut larger));
             let costs = built(System::Scm2rs, program, |run| {
@@ -154,7 +169,7 @@ impl Timings {
         });
         table.add("**geometric mean**", means);
         format!(
-            "CPU time and peak memory of whole processes: {}.\n\n{table}",
+            "CPU time less that of an empty program, and peak memory: {}.\n\n{table}",
             self.versions.join(", ")
         )
     }

@@ -9,12 +9,14 @@ mod prune;
 mod rust_messages;
 mod rustc;
 mod toolchain;
+mod tuning;
 mod with_rust;
 mod workshop;
 
 pub use libraries::source::FILES as RUNTIME_FILES;
 pub use with_rust::{Product, Rust};
 
+use crate::arguments::Optimisation;
 use crate::messages::Errors;
 use crate::progress::Progress;
 use cache::{Cache, Key, Shelf};
@@ -28,15 +30,16 @@ use toolchain::Toolchain;
 pub fn executable(
     crates: &Crates,
     rust: Option<Rust>,
-    opt_level: u8,
+    optimisation: &Optimisation,
     progress: &Progress,
 ) -> Result<PathBuf, Errors> {
+    let tuning = &tuning::flags(optimisation, &std::env::temp_dir())?;
     if let Some(rust) = rust {
-        return rust.build(Product::Program(crates, opt_level), progress);
+        return rust.build(Product::Program(crates, tuning), progress);
     }
     let (cache, config) = (Cache::locate(progress.reporting)?, CargoConfig::read()?);
     // The version of rustc is left out, as asking for it takes longer than most programs run.
-    let (runtime, settings) = (libraries::identity(), format!("{config:?} {opt_level}"));
+    let (runtime, settings) = (libraries::identity(), format!("{config:?} {tuning:?}"));
     let sources = crates.parts.iter().map(|part| &*part.source).chain([&*crates.main]);
     let key = Key::of([&*runtime, &settings].into_iter().chain(flags::all()).chain(sources));
     let file_name = format!("program{}", std::env::consts::EXE_SUFFIX);
@@ -48,7 +51,7 @@ pub fn executable(
             libraries::find(&cache, toolchain, choices, crates.uses_expander, progress.reporting)
         })?;
         let compilation =
-            Compilation { cache: &cache, toolchain, choices, runtime, opt_level, progress };
+            Compilation { cache: &cache, toolchain, choices, runtime, tuning, progress };
         compilation.executable(crates, scratch, &product.join(&file_name))
     })?;
     Ok(entry.join(file_name))

@@ -21,7 +21,7 @@ pub struct Compilation<'a> {
     pub choices: &'a Choices,
     /// The directory of the runtime's libraries.
     pub runtime: PathBuf,
-    pub opt_level: u8,
+    pub tuning: &'a [String],
     pub progress: &'a Progress,
 }
 
@@ -32,7 +32,7 @@ impl Compilation<'_> {
     pub fn executable(&self, crates: &Crates, scratch: &Path, output: &Path) -> Result<(), Errors> {
         self.progress.begin_compiling(crates.parts.len());
         let parts = self.parts(&crates.parts)?;
-        let mut rustc = self.rustc(scratch, self.opt_level);
+        let mut rustc = self.rustc(scratch, self.tuning);
         let mut source = crates.main.clone();
         for (name, file) in &parts {
             source += &format!("extern crate {name};\n");
@@ -71,23 +71,23 @@ impl Compilation<'_> {
     }
 
     fn part(&self, part: &Part, runtime: &str) -> Result<Library, Errors> {
-        let level = if part.is_cold { 0 } else { self.opt_level };
-        let settings = format!("{level} {:?}", self.choices.flags);
+        let tuning = if part.is_cold { &[] } else { self.tuning };
+        let settings = format!("{tuning:?} {:?}", self.choices.flags);
         let key = Key::of([runtime, &settings, &part.source].into_iter().chain(flags::all()));
         let name = format!("part_{key}");
         let file = format!("lib{name}.rlib");
         let entry = self.cache.entry(Shelf::Parts, &key, |scratch, product| {
-            let mut rustc = self.rustc(scratch, level);
+            let mut rustc = self.rustc(scratch, tuning);
             rustc.args(flags::PART).args(["--crate-name", &name]);
             self.run(rustc, &part.source, scratch, &product.join(&file))
         })?;
         Ok((name, entry.join(file)))
     }
 
-    fn rustc(&self, scratch: &Path, level: u8) -> Command {
+    fn rustc(&self, scratch: &Path, tuning: &[String]) -> Command {
         let mut rustc = self.toolchain.rustc(scratch);
         rustc.env("RUST_MIN_STACK", flags::RUSTC_STACK_BYTES.to_string());
-        rustc.args(flags::PROGRAM).arg(format!("-Copt-level={level}"));
+        rustc.args(flags::PROGRAM).args(tuning);
         rustc.arg("--extern").arg(prefixed("scheme_rt=", &self.runtime.join(libraries::LIBRARY)));
         rustc.arg("-L").arg(prefixed("dependency=", &self.runtime));
         rustc

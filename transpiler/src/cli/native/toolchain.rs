@@ -27,6 +27,11 @@ impl Toolchain {
         ask(self.rustc(directory).arg("--print=cfg").args(flags))
     }
 
+    /// The values of `-Ctarget-cpu`, one a line after a heading.
+    pub fn processors(&self, directory: &Path) -> Result<String, Errors> {
+        ask(self.rustc(directory).arg("--print=target-cpus"))
+    }
+
     pub fn host(&self) -> &str {
         self.version.lines().find_map(|line| line.strip_prefix("host: ")).unwrap_or_default()
     }

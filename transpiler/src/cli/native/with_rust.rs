@@ -15,10 +15,10 @@ use scheme_transpiler::embed::lock_file_of;
 use scheme_transpiler::rust_library::package::RustPart;
 use scheme_transpiler::rust_library::{Library, RustLibraries, table_of};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::{fs, iter};
 
 /// Some Rust libraries, ready to be built.
 pub struct Rust {
@@ -30,7 +30,7 @@ pub struct Rust {
 #[derive(Clone, Copy)]
 pub enum Product<'a> {
     /// With its optimisation level.
-    Program(&'a Crates, u8),
+    Program(&'a Crates, &'a [String]),
     /// An executable that interprets the program that it is given.
     Interpreter,
     /// A dynamic library for the REPL.
@@ -116,15 +116,20 @@ impl Rust {
 
     fn job(&self, product: Product) -> Job<'_> {
         let table = || table_of(&self.libraries);
-        let (code, features, level): (_, &[&str], _) = match product {
-            Product::Program(crates, level) => {
-                (crates.main.clone(), if crates.uses_expander { &["eval"] } else { &[] }, level)
+        let optimised = &["-Copt-level=3".to_owned()][..];
+        let (code, features, tuning): (_, &[&str], _) = match product {
+            Product::Program(crates, tuning) => {
+                (crates.main.clone(), if crates.uses_expander { &["eval"] } else { &[] }, tuning)
             }
-            Product::Interpreter => (format!("{}{INTERPRETING}", table()), &["command", "eval"], 3),
-            Product::Loadable => (format!("{}{OPENING}", table()), &["command"], 3),
-            Product::Check => {
-                (format!("{}\nfn main() {{ _ = __LIBRARIES; }}", table()), &["command"], 0)
+            Product::Interpreter => {
+                (format!("{}{INTERPRETING}", table()), &["command", "eval"], optimised)
             }
+            Product::Loadable => (format!("{}{OPENING}", table()), &["command"], optimised),
+            Product::Check => (
+                format!("{}\nfn main() {{ _ = __LIBRARIES; }}", table()),
+                &["command"],
+                &["-Copt-level=0".to_owned()][..],
+            ),
         };
         let is_library = matches!(product, Product::Loadable);
         let wanted = self.part.dependencies.features.iter().map(String::as_str);
@@ -144,9 +149,7 @@ impl Rust {
         Job {
             files,
             origins: &self.part.origins,
-            flags: iter::once(format!("-Copt-level={level}"))
-                .chain(own.iter().map(|&it| it.into()))
-                .collect(),
+            flags: tuning.iter().cloned().chain(own.iter().map(|&it| it.into())).collect(),
             product: match is_library {
                 true => format!("{DLL_PREFIX}program{DLL_SUFFIX}"),
                 false => format!("program{EXE_SUFFIX}"),

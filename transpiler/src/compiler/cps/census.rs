@@ -77,6 +77,12 @@ impl Census {
         census
     }
 
+    /// Whether a call of the atom has a known callee.
+    pub fn is_known(&self, atom: Atom) -> bool {
+        matches!(atom, Atom::Primitive(_))
+            || self.function(atom).or_else(|| *self.behaves_as.get(atom.var()?)?).is_some()
+    }
+
     pub fn function(&self, atom: Atom) -> Option<FunId> {
         match atom {
             Atom::Function(id) => Some(id),

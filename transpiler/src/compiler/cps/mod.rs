@@ -10,6 +10,7 @@ mod graph;
 mod liveness;
 mod op;
 mod print;
+mod raw;
 mod table;
 mod types;
 mod verify;
@@ -19,6 +20,7 @@ pub use graph::{Graph, components};
 pub use liveness::Liveness;
 pub use op::{Inline, Numeric, Op, Poll, Rep};
 pub use print::print;
+pub use raw::Raw;
 pub use table::{Id, Table};
 pub use types::Type;
 pub use verify::verify;
@@ -322,6 +324,8 @@ pub struct Function {
     /// Where the procedure starts, or where the call is that a resume function follows.
     pub position: Option<Position>,
     pub role: Role,
+    /// Whether it runs only after `eval` has replaced a procedure, and so is not worth more code.
+    pub is_rare: bool,
     /// Whether the last parameter takes a list of the remaining arguments.
     pub has_rest: bool,
     /// Whether the first parameter takes the closure. Set by closure conversion.
@@ -388,6 +392,8 @@ pub struct Variable {
     pub name: Option<Rc<str>>,
     /// How the variable is held if it is a continuation's parameter.
     pub rep: Rep,
+    /// What inference found, for guesses.
+    pub ty: Type,
 }
 
 #[derive(Default, Debug)]
@@ -465,7 +471,7 @@ pub const NOWHERE: SiteId = SiteId(0);
 
 impl Program {
     pub fn var(&mut self, name: Option<Rc<str>>) -> Var {
-        self.vars.push(Variable { name, rep: Rep::Word })
+        self.vars.push(Variable { name, rep: Rep::Word, ty: Type::ANY })
     }
 
     pub fn temporary(&mut self) -> Var {

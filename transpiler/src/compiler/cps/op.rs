@@ -1,7 +1,7 @@
 //! The operations of statements. The tables name a function of `scheme_rt::compiled` for each,
 //! and this crate compiles only if that function exists with the signature that is emitted.
 
-use super::{FunId, GlobalId, RustId, SiteId, Type};
+use super::{FunId, GlobalId, Raw, RustId, SiteId, Type};
 use crate::rust_library::Returns;
 use runtime::declare::{Effect, Primitive};
 use scheme_rt::compiled::{self as rt, Cx, INLINE_FIELDS, Word};
@@ -15,6 +15,8 @@ pub enum Rep {
     Float,
     /// An `f64` or a word, for a value that is expected to be a flonum.
     Real,
+    /// A `u64`, which only a fast copy has.
+    Bits,
 }
 
 /// What a poll compares. A request for a collection or an interrupt makes either one fail.
@@ -29,6 +31,7 @@ pub enum Op {
     /// The argument itself. Folding removes it.
     Copy,
     Inline(Inline),
+    Raw(Raw),
     /// Inline on fixnums; otherwise calls the primitive.
     Numeric(Numeric, &'static Primitive),
     /// Inline on flonums too, which stay unboxed.
@@ -59,11 +62,18 @@ impl From<Inline> for Op {
     }
 }
 
+impl From<Raw> for Op {
+    fn from(raw: Raw) -> Op {
+        Op::Raw(raw)
+    }
+}
+
 impl Op {
     pub fn writes(self) -> bool {
         match self {
             Op::Inline(inline) => inline.info().shape == Shape::Write || inline.takes_barrier(),
             Op::Primitive(primitive) => primitive.effect == Effect::Writes,
+            Op::Raw(raw) => raw.result_rep().is_none(),
             Op::CallRust(..) => true,
             Op::DoubleSet(_) | Op::SetGlobal(_) | Op::Poll(..) | Op::Push(..) => true,
             _ => false,
@@ -88,7 +98,7 @@ impl Op {
             Op::Inline(inline) => inline.takes_cx() || inline.result_rep() == Rep::Float,
             Op::Numeric(..) | Op::Real(..) => self.result_rep() != Rep::Bool,
             Op::Primitive(_) | Op::DoubleSet(_) | Op::Closure(_) => true,
-            Op::CallRust(..) | Op::RustValue(_) => true,
+            Op::CallRust(..) | Op::RustValue(_) | Op::Raw(Raw::UnsignedWord) => true,
             _ => false,
         }
     }
@@ -96,6 +106,7 @@ impl Op {
     pub fn result_rep(self) -> Rep {
         match self {
             Op::Inline(inline) => inline.result_rep(),
+            Op::Raw(raw) => raw.result_rep().unwrap_or(Rep::Word),
             Op::Numeric(numeric, _) if numeric.is_test() => Rep::Bool,
             Op::Real(real, _) if real.generic().is_test() => Rep::Bool,
             Op::Real(..) => Rep::Real,
@@ -111,6 +122,7 @@ impl Op {
             Op::Numeric(numeric, _) => Some(numeric.arity()),
             Op::Real(real, _) => Some(real.generic().arity()),
             Op::DoubleSet(_) => Some(3),
+            Op::Raw(raw) => Some(raw.argument_reps().len()),
             _ => None,
         }
     }
@@ -236,11 +248,13 @@ inline_operations! {
         RecordPut record_put;
     Barrier(0) -> OTHER: MakeRoom make_room;
     Barrier(2) -> OTHER: SetCar set_car, SetCdr set_cdr, SetBox set_box;
-    Barrier(3) -> OTHER: VectorSet vector_set, RecordSet record_set, SetCaptured set_captured;
+    Barrier(3) -> OTHER:
+        VectorSet vector_set, RecordSet record_set, SetCaptured set_captured, SetItem set_item,
+        PutItem put_item;
     Barrier(5) -> OTHER: CopyFields copy_fields;
     Allocate(2) -> PAIR: Cons cons;
     Allocate(1) -> BOX: MakeBox make_box;
-    Allocate(2) -> ANY: RestOfValues rest_of_values, Widen widen;
+    Allocate(2) -> ANY: RestOfValues rest_of_values, Widen widen, Item item;
     AllocateArray(1) -> VECTOR: Vector vector;
     AllocateArray(1) -> RECORD: Record record;
     AllocateArray(1) -> OTHER: Values values;
@@ -248,10 +262,11 @@ inline_operations! {
     ToFloat(2) -> FLOAT: DoubleRef double_ref;
     Float(1) -> FLOAT:
         FloatNegate float_negate, FloatAbs float_abs, FloatSqrt float_sqrt, FloatSin float_sin,
-        FloatCos float_cos;
+        FloatCos float_cos, FloatExp float_exp, FloatLog float_log, FloatFloor float_floor,
+        FloatCeiling float_ceiling, FloatTruncate float_truncate, FloatRound float_round;
     Float(2) -> FLOAT:
         FloatAdd float_add, FloatSubtract float_subtract, FloatMultiply float_multiply,
-        FloatDivide float_divide;
+        FloatDivide float_divide, FloatMin float_min, FloatMax float_max;
     FloatTest(2) -> BOOLEAN:
         FloatLess float_less, FloatAtMost float_at_most, FloatEqual float_equal;
 }
@@ -323,9 +338,17 @@ impl Inline {
             Inline::SetCdr => Inline::PutCdr,
             Inline::SetBox => Inline::PutBox,
             Inline::VectorSet => Inline::VectorPut,
+            Inline::SetItem => Inline::PutItem,
             Inline::RecordSet => Inline::RecordPut,
             _ => return None,
         })
+    }
+}
+
+impl Numeric {
+    pub fn is_bitwise(self) -> bool {
+        use Numeric::*;
+        matches!(self, And | Or | Xor | Complement | Shift | ShiftLeft | ShiftRight)
     }
 }
 
@@ -371,7 +394,8 @@ numeric_operations! {
         Sqrt sqrt / real_sqrt, Sin sin / real_sin, Cos cos / real_cos,
         Inexact inexact / real_inexact, Floor floor / real_floor, Ceiling ceiling / real_ceiling,
         Truncate truncate / real_truncate, Round round / real_round,
-        Increment increment, Decrement decrement;
+        Exp exp / real_exp, Log log / real_log, Exact exact / real_exact,
+        Increment increment, Decrement decrement, Complement complement;
     Value(2):
         Add add / real_add, Subtract subtract / real_subtract, Multiply multiply / real_multiply,
         Divide divide / real_divide, Min min / real_min, Max max / real_max,

@@ -58,6 +58,7 @@ impl Printer<'_> {
         let op = match statement.op {
             Op::Copy => "copy".to_owned(),
             Op::Inline(inline) => inline.name().to_owned(),
+            Op::Raw(raw) => raw.name().to_owned(),
             Op::Numeric(numeric, _) => numeric.name().to_owned(),
             Op::Real(real, _) => real.name().to_owned(),
             Op::DoubleSet(_) => "double_set".to_owned(),

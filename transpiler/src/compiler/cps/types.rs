@@ -84,9 +84,15 @@ impl Type {
             Returns(AString) => Type::STRING,
             Returns(ABytevector) => Type::BYTEVECTOR,
             Cons => Type::PAIR,
-            Returns(ANumber) | OnNumbers(Add | Subtract | Multiply | Divide | Expt) => Type::NUMBER,
-            Returns(ALikelyFlonum) | OnNumbers(Sqrt | Inexact) => Type::NUMBER | Type::LIKELY_FLOAT,
-            Returns(AFlonum) => Type::FLOAT,
+            Returns(ANumber) | OnNumbers(Add | Subtract | Multiply | Divide | Expt | Exact) => {
+                Type::NUMBER
+            }
+            Returns(ALikelyFlonum) | OnNumbers(Sqrt | Inexact | Exp | Log | Sin | Cos) => {
+                Type::NUMBER | Type::LIKELY_FLOAT
+            }
+            Returns(AFlonum) | OnFlonums(Add | Subtract | Multiply | Divide | Min | Max) => {
+                Type::FLOAT
+            }
             _ => Type::ANY,
         }
     }

@@ -8,6 +8,7 @@ use crate::compiler::cps::{
 };
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use runtime::declare::Primitive;
 use runtime::machine::RESERVED_ARGUMENTS;
 use runtime::primitives::control::table::{call_cc, call_with_escape};
 
@@ -77,7 +78,31 @@ impl Body<'_, '_> {
         }
         let callee = self.operand(call.callee, Rep::Word, before);
         let args = self.spread(&call.args, before);
-        quote!(rt::call(cx, #callee, #args))
+        match self.shortcut(call, before) {
+            Some(first_try) => quote!(match #first_try {
+                Some(value) => value,
+                None => rt::call(cx, #callee, #args),
+            }),
+            None => quote!(rt::call(cx, #callee, #args)),
+        }
+    }
+
+    fn shortcut(&mut self, call: &Call, before: &mut TokenStream) -> Option<TokenStream> {
+        use runtime::declare::in_rows::*;
+        let Atom::Primitive(Primitive { intrinsic: OnPort(transfer), .. }) = call.callee else {
+            return None;
+        };
+        if matches!(self.function.role, Role::TopLevel | Role::Resume) {
+            return None;
+        }
+        let takes = matches!(transfer, TakeChar | TakeByte);
+        Some(match (transfer, &self.words(&call.args, before)[..]) {
+            (TakeChar | PeekChar, [port]) => quote!(rt::next_char(#port, #takes)),
+            (TakeByte | PeekByte, [port]) => quote!(rt::next_byte(#port, #takes)),
+            (PutChar, [port, c]) | (WriteChar, [c, port]) => quote!(rt::put_char(#port, #c)),
+            (PutByte, [port, n]) | (WriteByte, [n, port]) => quote!(rt::put_byte(#port, #n)),
+            _ => return None,
+        })
     }
 
     fn unwinding(&mut self, call: &Call) -> TokenStream {

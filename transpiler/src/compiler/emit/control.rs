@@ -154,7 +154,7 @@ impl Body<'_, '_> {
         let value = match self.module.program.vars[param].rep {
             Rep::Float => quote!(rt::float_of(#result)),
             Rep::Real => quote!(rt::Real::of(#result)),
-            Rep::Word | Rep::Bool => quote!(#result),
+            Rep::Word | Rep::Bool | Rep::Bits => quote!(#result),
         };
         self.jump(shape, from, next, &[value], out);
     }

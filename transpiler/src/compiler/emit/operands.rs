@@ -85,9 +85,14 @@ impl<'e, 'a> Body<'e, 'a> {
         {
             return if rep == Rep::Float { quote!(#x) } else { quote!(rt::Real::float(#x)) };
         }
+        if let (Some(integer), Rep::Bits) = (self.module.program.datum(atom), rep) {
+            let bits = integer.as_wide_integer().expect("a constant's bits are known") as u64;
+            return quote!(#bits);
+        }
         let (value, held_as) = self.plain(atom);
         match (held_as, rep) {
             _ if held_as == rep => value,
+            (Rep::Bits, _) | (_, Rep::Bits) => unreachable!("a fast copy converts its own bits"),
             (Rep::Word, Rep::Bool) => quote!(#value.is_true()),
             (Rep::Word, Rep::Float) => quote!(rt::float_of(#value)),
             (Rep::Word, Rep::Real) => quote!(rt::Real::of(#value)),

@@ -65,6 +65,13 @@ impl Body<'_, '_> {
         let args = &statement.args[..];
         match statement.op {
             Op::Inline(inline) => self.inline(inline, statement, before),
+            Op::Raw(raw) => {
+                let (name, cx) =
+                    (format_ident!("{}", raw.name()), raw.takes_cx().then(|| quote!(cx,)));
+                let args = args.iter().zip(raw.argument_reps());
+                let args = args.map(|(&arg, &rep)| self.operand(arg, rep, before));
+                quote!(rt::#name(#cx #(#args),*))
+            }
             Op::Numeric(numeric, primitive) => {
                 let (name, primitive) =
                     (format_ident!("{}", numeric.name()), self.module.tables.primitive(primitive));

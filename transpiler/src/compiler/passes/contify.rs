@@ -120,6 +120,7 @@ impl Contifier<'_> {
             || self.sizes[id] <= LARGEST_CLOSED_GUEST;
         let fits = self.sizes[host] + self.sizes[id] <= LARGEST_HOST
             && self.program.functions[host].role != Role::TopLevel;
+        let gains = gains && !self.program.functions[id].is_rare;
         (!self.census.escapes[id] && host != id && gains && fits && sites.iter().all(agrees))
             .then(|| (host, call.clone()))
     }

@@ -5,7 +5,7 @@
 //! A *quiet* function has no poll: its callers account for it, and need no resume function.
 
 use crate::compiler::cps::{
-    Call, Census, Cont, ENTRY, Exit, FunId, Function, Graph, Inline, Label, Op, Poll, Program,
+    Call, Census, Cont, ENTRY, Exit, FunId, Function, Graph, Inline, Label, Op, Poll, Program, Raw,
     Role, Statement, Table, atoms,
 };
 use runtime::heap::UNCHECKED_BYTES;
@@ -93,7 +93,9 @@ impl Placer {
             let cont = &function.conts[label];
             let later = cont.exit.successors().iter().map(|&next| wants[next]);
             wants[label] = later.fold(self.demands(cont), union);
-            if graph.is_loop_header(label) {
+            // The fast copy of a loop counts its turns, and goes back to the original to poll.
+            let is_bounded = cont.body.first().is_some_and(|it| it.op == Raw::CountDown.into());
+            if graph.is_loop_header(label) && !is_bounded {
                 polls[label] = self.loop_poll(function, &graph, label, program.is_open);
                 wants[label].stack &= !polls[label].stack;
                 wants[label].heap &= !polls[label].heap;

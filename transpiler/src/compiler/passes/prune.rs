@@ -41,7 +41,9 @@ impl Needs {
                 let result = statement.var.index();
                 statement.atoms().for_each(|&atom| self.atom(result, atom));
                 match statement.op {
-                    Op::Lambda(lambda) => self.edges.push((result, self.function(lambda))),
+                    Op::Lambda(lambda) | Op::Closure(lambda) => {
+                        self.edges.push((result, self.function(lambda)))
+                    }
                     Op::GetGlobal(global) => self.edges.push((result, self.global(global))),
                     _ => {}
                 }

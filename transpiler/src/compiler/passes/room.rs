@@ -110,7 +110,7 @@ fn unoptimised_statement(statement: &Statement) -> usize {
     let count = statement.args.len();
     let operation = match statement.op {
         Op::Real(..) | Op::DoubleSet(_) => 1024,
-        Op::Numeric(..) => 512,
+        Op::Numeric(..) | Op::Raw(_) => 512,
         Op::Inline(Inline::Cons | Inline::MakeBox) => 256,
         Op::Inline(inline) if inline.takes_cx() => 512,
         Op::Inline(inline) if inline.argument_rep() == Rep::Float => 256 * count,

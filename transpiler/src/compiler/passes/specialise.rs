@@ -8,6 +8,7 @@ use runtime::value::Word;
 
 pub fn specialise(program: &mut Program) {
     let findings = infer(program);
+    findings.variables.iter().for_each(|(&var, &ty)| program.vars[var].ty = ty);
     for id in program.function_ids() {
         program.edit(id, |program, function| {
             for label in function.conts.ids() {

@@ -1,11 +1,12 @@
 //! Takes an assigned variable out of its box if no closure and no continuation can capture it.
 
 use super::support::boxes::{accessed_box, private_boxes};
+use super::support::captures::may_capture;
+use super::support::ssa::split_edges;
 use crate::compiler::cps::{
-    Atom, Call, Census, Cont, Exit, FunId, Function, Graph, Label, Liveness, Op, Program,
-    Statement, Table, Var, WIDEST, atoms,
+    Atom, Census, Exit, Function, Graph, Label, Liveness, Op, Program, Statement, Table, Var,
+    WIDEST,
 };
-use runtime::primitives::control;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn unbox(program: &mut Program) {
@@ -33,55 +34,6 @@ pub fn unbox(program: &mut Program) {
             }
             to_variables(program, function, &graph, &liveness, &boxes);
         });
-    }
-}
-
-struct Captures {
-    by_unknown: bool,
-    by_function: Table<FunId, bool>,
-}
-
-impl Captures {
-    /// Whether the call can return more than once.
-    fn by(&self, call: &Call) -> bool {
-        call.known.map_or(self.by_unknown, |id| self.by_function[id])
-    }
-}
-
-fn may_capture(program: &Program) -> Captures {
-    let mut by_unknown = program.is_open;
-    for cont in program.functions.iter().flat_map(|function| function.conts.iter()) {
-        cont.for_each_atom(|atom| by_unknown |= atom == Atom::Primitive(&control::table::call_cc));
-    }
-    let mut captures = Captures { by_unknown, by_function: program.functions.parallel(false) };
-    for group in program.call_order() {
-        let any = group
-            .iter()
-            .flat_map(|&id| program.functions[id].calls())
-            .any(|call| captures.by(call));
-        group.iter().for_each(|&id| captures.by_function[id] = any);
-    }
-    captures
-}
-
-/// Makes every edge into a merge a jump, which can carry more arguments.
-fn split_edges(program: &mut Program, function: &mut Function) {
-    let graph = Graph::of(function);
-    for &label in &graph.order {
-        if matches!(function.conts[label].exit, Exit::Jump(..)) {
-            continue;
-        }
-        for index in 0..function.conts[label].exit.successors().len() {
-            let target = function.conts[label].exit.successors()[index];
-            if graph.predecessors[target].len() > 1 {
-                let params: Vec<Var> =
-                    function.conts[target].params.iter().map(|&p| program.copy_var(p)).collect();
-                let edge = function
-                    .conts
-                    .push(Cont::new(params.clone(), Exit::Jump(target, atoms(&params))));
-                function.conts[label].exit.successors_mut()[index] = edge;
-            }
-        }
     }
 }
 

@@ -176,7 +176,9 @@ impl Compiler<'_> {
             _ => {
                 let first = self.routine.out.top;
                 operands.iter().for_each(|operand| _ = self.push(operand));
-                (Op::PrimitiveN, first, operands.len() as u32)
+                let is_record =
+                    primitive.intrinsic == Intrinsic::MakeRecord && !operands.is_empty();
+                (if is_record { Op::Record } else { Op::PrimitiveN }, first, operands.len() as u32)
             }
         };
         let instruction = self.naming(primitive, Instruction::new(op, result, b, c));

@@ -46,7 +46,7 @@ const REQUIREMENTS: &[Requirement] = &[
     },
     Requirement {
         expected: "a vector",
-        test: |value| value.as_vector().is_some(),
+        test: |value| value.is_vector(),
         of_first: "vector-length vector-ref vector-set! vector-fill! vector->list",
         of_all: "",
     },

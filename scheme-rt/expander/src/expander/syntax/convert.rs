@@ -16,8 +16,8 @@ impl Syntax {
     pub fn check_room_for(cx: &Cx, datum: Word) -> Outcome<()> {
         let (mut unvisited, mut seen, mut count) = (vec![datum], FxHashSet::default(), 0);
         while let Some(value) = unvisited.pop() {
-            let (length, tail) = match value.as_vector() {
-                Some(vector) => (vector.len(), Word::NULL),
+            let (length, tail) = match value.vector_len() {
+                Some(length) => (length, Word::NULL),
                 None => chain_length(value).unwrap_or((0, Word::NULL)),
             };
             if length == 0 || !seen.insert(value) {
@@ -100,7 +100,7 @@ impl<'a> Importer<'a> {
 
     /// `None` for an atom, and for a pair or vector that closes a cycle.
     fn compound(&mut self, value: Word) -> Option<(Syntax, bool)> {
-        let vector = value.as_vector();
+        let vector = self.cx.unpacked(value).as_vector();
         if vector.is_none() && value.as_pair().is_none() {
             return None;
         }

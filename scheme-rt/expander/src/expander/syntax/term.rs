@@ -177,7 +177,10 @@ impl<'a> Terms<'a> {
                 Kind::Vector(items) => Some(Term::Syntax(items.clone())),
                 _ => None,
             },
-            Term::Heap(value) => Some(Term::Heap(self.cx.list(value.as_vector()?.items()))),
+            Term::Heap(value) => {
+                let vector = self.cx.unpacked(*value).as_vector()?;
+                Some(Term::Heap(self.cx.list(vector.items())))
+            }
         }
     }
 

@@ -3,8 +3,8 @@
 use crate::machine::{Cx, Entry, Outcome};
 use crate::value::symbols::OVERHEAD_BYTES;
 use crate::value::{
-    Bytevector, Fields, Header, Kind, Native, Pair, Payload, Print, Procedure, Str, Symbol, Vector,
-    Word, tag,
+    Bytevector, Fields, Header, Kind, Native, Packed, Pair, Payload, Print, Procedure, Str, Symbol,
+    Vector, Word, tag,
 };
 use num_bigint::{BigInt, Sign};
 use std::marker::PhantomData;
@@ -104,12 +104,27 @@ impl Cx {
         Ok(Vector(vector))
     }
 
+    pub fn packed(&mut self, floats: &[f64]) -> Packed {
+        Packed(self.joined(Kind::Packed, tag::VECTOR, &[floats]))
+    }
+
     pub fn string(&mut self, text: &str) -> Str {
         // Widening bytes is a loop that LLVM vectorises.
         if text.is_ascii() {
             return self.string_of(text.len(), text.bytes().map(char::from));
         }
         self.string_of(text.chars().count(), text.chars())
+    }
+
+    #[inline(always)]
+    pub fn symbol_name(&mut self, symbol: Symbol) -> Str {
+        // SAFETY: allocation leaves the table of symbols alone.
+        let name = unsafe { &*ptr::from_ref::<str>(self.symbols.name(symbol)) };
+        // A name is short, so one pass that hopes for ASCII beats two with vector instructions.
+        let mut all_bits = 0;
+        let bytes = name.bytes().inspect(|byte| all_bits |= byte);
+        let widened = self.string_of(name.len(), bytes.map(char::from));
+        if all_bits.is_ascii() { widened } else { self.string(name) }
     }
 
     #[inline(always)]

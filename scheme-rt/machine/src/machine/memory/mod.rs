@@ -2,6 +2,7 @@
 
 mod allocate;
 mod construct;
+mod packing;
 mod requests;
 mod roots;
 mod store;

@@ -48,12 +48,21 @@ fn all_equal<T: Argument + Copy + Eq>(_: &mut Cx, first: T, others: Rest) -> Out
 }
 
 fn symbol_to_string(cx: &mut Cx, symbol: Symbol) -> Outcome<Str> {
-    let name = cx.symbols.name(symbol).clone();
-    cx.check_spare(name.len() * size_of::<char>())?;
-    Ok(cx.string(&name))
+    cx.check_spare(cx.symbols.name(symbol).len() * size_of::<char>())?;
+    Ok(cx.symbol_name(symbol))
 }
 
 fn string_to_symbol(cx: &mut Cx, name: Str) -> Outcome<Symbol> {
+    let (chars, mut short) = (name.chars(), [0; 32]);
+    if let Some(bytes) = short.get_mut(..chars.len())
+        && bytes
+            .iter_mut()
+            .zip(chars)
+            .all(|(byte, &c)| c.is_ascii().then(|| *byte = c as u8).is_some())
+        && let Ok(text) = str::from_utf8(bytes)
+    {
+        return Ok(cx.symbol(text));
+    }
     Ok(cx.symbol(&cx.text_of(name)?))
 }
 

@@ -124,13 +124,16 @@ fn bytevectors_equal(_: &mut Cx, a: Bytevector, b: Bytevector) -> bool {
 }
 
 fn bytevector_fill(
-    cx: &mut Cx,
+    _: &mut Cx,
     bytes: Bytevector,
     fill: Fill,
     start: Bound,
     end: Bound,
 ) -> Outcome<()> {
-    sequence::fill(cx, bytes, fill.0, start, end)
+    const RUN: usize = 256;
+    let (range, run) = (sequence::range_in(bytes.word(), bytes.len(), start, end)?, [fill.0; RUN]);
+    range.clone().step_by(RUN).for_each(|at| bytes.write(at, &run[..RUN.min(range.end - at)]));
+    Ok(())
 }
 
 fn copy_counted(

@@ -125,14 +125,20 @@ fn look_up(
     cx.call(lookup, &[table.word(), key, argument, operation.word()])
 }
 
-#[inline]
+#[inline(always)]
 fn hashtable_ref(cx: &mut Cx, table: Hashtable, key: Word, default: Word) -> Outcome<Word> {
+    table.get_quickly(key).map_or_else(|| ref_in_general(cx, table, key, default), Ok)
+}
+
+#[inline(never)]
+fn ref_in_general(cx: &mut Cx, table: Hashtable, key: Word, default: Word) -> Outcome<Word> {
     if table.equivalence() == Equivalence::Custom {
         return Ok(look_up(cx, table, key, default, &table::hashed_ref));
     }
     Ok(table.get(cx, key)?.unwrap_or(default))
 }
 
+#[inline(always)]
 fn ref_for_update(cx: &mut Cx, Mutable(table): Mutable, key: Word, default: Word) -> Outcome<Word> {
     hashtable_ref(cx, table, key, default)
 }
@@ -144,7 +150,16 @@ fn contains(cx: &mut Cx, table: Hashtable, key: Word) -> Outcome<Word> {
     Ok(Word::boolean(table.get(cx, key)?.is_some()))
 }
 
+#[inline(always)]
 fn hashtable_set(cx: &mut Cx, Mutable(table): Mutable, key: Word, value: Word) -> Outcome<Word> {
+    match table.replace_quickly(cx, key, value) {
+        Some(()) => Ok(Word::UNSPECIFIED),
+        None => set_in_general(cx, table, key, value),
+    }
+}
+
+#[inline(never)]
+fn set_in_general(cx: &mut Cx, table: Hashtable, key: Word, value: Word) -> Outcome<Word> {
     if table.equivalence() == Equivalence::Custom {
         return Ok(look_up(cx, table, key, value, &table::hashed_set));
     }
@@ -188,15 +203,22 @@ fn clear(cx: &mut Cx, Mutable(table): Mutable, _capacity: Option<usize>) {
     table.clear(cx);
 }
 
-fn keys(cx: &mut Cx, table: Hashtable) -> Vector {
-    cx.vector(&table.entries().map(|(key, _)| key).collect::<Vec<_>>())
+#[inline(always)]
+fn listing(cx: &mut Cx, table: Hashtable, part: fn((Word, Word)) -> Word) -> Outcome<Vector> {
+    let vector = cx.filled_vector(table.len(), Word::FALSE)?;
+    table.entries().enumerate().for_each(|(index, entry)| vector.set(cx, index, part(entry)));
+    Ok(vector)
 }
 
-fn values(cx: &mut Cx, table: Hashtable) -> Vector {
-    cx.vector(&table.entries().map(|(_, value)| value).collect::<Vec<_>>())
+fn keys(cx: &mut Cx, table: Hashtable) -> Outcome<Vector> {
+    listing(cx, table, |(key, _)| key)
 }
 
-fn entries(cx: &mut Cx, table: Hashtable) -> (Vector, Vector) {
+fn values(cx: &mut Cx, table: Hashtable) -> Outcome<Vector> {
+    listing(cx, table, |(_, value)| value)
+}
+
+fn entries(cx: &mut Cx, table: Hashtable) -> (Outcome<Vector>, Outcome<Vector>) {
     (keys(cx, table), values(cx, table))
 }
 

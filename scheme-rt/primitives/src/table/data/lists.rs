@@ -42,12 +42,18 @@ pub(super) struct Pairs {
     /// A visited pair, which moves up each time that the count of steps doubles.
     landmark: Word,
     steps: usize,
+    next_move: usize,
 }
 
 impl Pairs {
     #[inline(always)]
     pub fn of(list: Word) -> Pairs {
-        Pairs { tail: list, landmark: Word::NULL, steps: 0 }
+        Pairs {
+            tail: list,
+            landmark: Word::NULL,
+            steps: 0,
+            next_move: Word::STEPS_BEFORE_CYCLE_TEST,
+        }
     }
 
     /// After a whole walk, refuses `list` unless it was proper.
@@ -69,8 +75,9 @@ impl Iterator for Pairs {
     fn next(&mut self) -> Option<Pair> {
         let pair = self.tail.as_pair().filter(|_| self.tail != self.landmark)?;
         self.steps += 1;
-        if self.steps & (self.steps - 1) == 0 {
-            self.landmark = self.tail;
+        if self.steps == self.next_move {
+            std::hint::cold_path();
+            (self.landmark, self.next_move) = (self.tail, 2 * self.steps);
         }
         self.tail = pair.cdr();
         Some(pair)
@@ -156,6 +163,9 @@ fn append_reverse(cx: &mut Cx, list: Word, tail: Word) -> Outcome<Word> {
 /// What remains after `count` pairs. However large the count, a cycle is gone round only briefly.
 #[inline]
 fn after(list: Word, count: usize) -> Option<Word> {
+    if count < Word::STEPS_BEFORE_CYCLE_TEST {
+        return (0..count).try_fold(list, |tail, _| Some(tail.as_pair()?.cdr()));
+    }
     let mut pairs = Pairs::of(list);
     while pairs.steps < count {
         if pairs.next().is_none() {
@@ -232,7 +242,18 @@ impl Equivalence for Equal {
     }
 }
 
+/// Whether all the equivalences agree on this value.
+#[inline(always)]
+fn has_identity(value: Word) -> bool {
+    !value.is_pointer() && value.as_unboxed_flonum().is_none()
+}
+
 fn member_by<E: Equivalence>(_: &mut Cx, item: Word, list: Word) -> Outcome<Option<Pair>> {
+    if has_identity(item) { find_item::<Eq>(item, list) } else { find_item::<E>(item, list) }
+}
+
+#[inline(always)]
+fn find_item<E: Equivalence>(item: Word, list: Word) -> Outcome<Option<Pair>> {
     let mut pairs = Pairs::of(list);
     match pairs.find(|pair| E::holds(item, pair.car())) {
         None => pairs.check_end(list).map(|()| None),
@@ -241,6 +262,11 @@ fn member_by<E: Equivalence>(_: &mut Cx, item: Word, list: Word) -> Outcome<Opti
 }
 
 fn assoc_by<E: Equivalence>(_: &mut Cx, key: Word, list: Word) -> Outcome<Option<Pair>> {
+    if has_identity(key) { find_key::<Eq>(key, list) } else { find_key::<E>(key, list) }
+}
+
+#[inline(always)]
+fn find_key<E: Equivalence>(key: Word, list: Word) -> Outcome<Option<Pair>> {
     let mut pairs = Pairs::of(list);
     for pair in pairs.by_ref() {
         let Some(entry) = pair.car().as_pair() else {

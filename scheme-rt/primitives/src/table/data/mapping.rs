@@ -2,7 +2,7 @@
 
 use super::lists::{Pairs, collect, not_a_list, reverse};
 use super::{blame, sequence};
-use crate::declare::{Argument, List, primitives};
+use crate::declare::{AnyVector, Argument, List, primitives};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::value::{Pair, Str, Symbol, Vector, Word};
 
@@ -15,9 +15,10 @@ primitives! {
     "%common-length" => common_length, Reads;
     "%least-length" => least_length, Reads;
     "%cars" => cars = |cx: &mut Cx, lists| each(cx, lists, Pair::car), Reads;
+    "%apply-to-cars" => apply_to_cars, Calls;
     "%cdrs" => cdrs = |cx: &mut Cx, lists| each(cx, lists, Pair::cdr), Reads;
     "%column" => column, Reads;
-    "%reversed->vector" => reversed_to_vector = sequence::from_reversed_list::<Vector>, Reads;
+    "%reversed->vector" => reversed_to_vector = sequence::from_reversed_list::<Vector>, Reads, Returns(AVector);
     "%reversed->string" => reversed_to_string, Reads;
 }
 
@@ -59,7 +60,7 @@ const ENDLESS: usize = usize::MAX;
 /// The length of `value`, which must be of the same type as `example`.
 fn length_like(example: Word, value: Word) -> Outcome<usize> {
     if example.as_vector().is_some() {
-        return Vector::check(value).map(Vector::len);
+        return AnyVector::check(value).map(|vector| vector.length);
     }
     if example.as_string().is_some() {
         return Str::check(value).map(Str::len);
@@ -101,21 +102,40 @@ fn least_length(cx: &mut Cx, who: Symbol, example: Word, sequences: List) -> Out
     extremes(example, sequences).map(|(least, _)| least).map_err(|fault| blame(cx, who, fault))
 }
 
+#[cold]
+fn shortened(list: Word) -> Fault {
+    Fault::assertion("a list was changed during the walk", &[list]).by("map")
+}
+
 #[inline(always)]
-fn each(cx: &mut Cx, lists: List, field: impl Fn(Pair) -> Word) -> Outcome<Word> {
-    if let Some(shortened) = lists.items().find(|list| list.as_pair().is_none()) {
-        return Err(Fault::assertion("a list was changed during the walk", &[shortened]).by("map"));
+fn each(cx: &mut Cx, lists: Word, field: impl Fn(Pair) -> Word) -> Outcome<Word> {
+    let mut changed = None;
+    let pairs = lists.list_items().map_while(|list| {
+        changed = Some(list).filter(|list| list.as_pair().is_none());
+        list.as_pair()
+    });
+    let fields = collect(cx, pairs.map(field), Word::NULL);
+    changed.map_or(Ok(fields), |list| Err(shortened(list)))
+}
+
+fn apply_to_cars(cx: &mut Cx, callee: Word, lists: Word) -> Outcome<Word> {
+    let mut count = 0;
+    for list in lists.list_items() {
+        cx.argument_buffer(count + 1)[count] = list.as_pair().ok_or_else(|| shortened(list))?.car();
+        count += 1;
     }
-    Ok(collect(cx, lists.items().filter_map(Word::as_pair).map(field), Word::NULL))
+    let first = std::array::from_fn(|index| cx.argument_buffer(3)[index]);
+    Ok(cx.call_prepared(callee, first, count))
 }
 
 /// The item at `index` of each vector or string that is long enough.
 fn column(cx: &mut Cx, sequences: List, index: usize) -> Word {
     let item = |sequence: Word| match sequence.as_string() {
         Some(string) => string.chars().get(index).copied().map(Word::char),
-        None => sequence.as_vector()?.items().get(index).copied(),
+        None => cx.vector_item(sequence, index),
     };
-    collect(cx, sequences.items().filter_map(item), Word::NULL)
+    let items: Vec<Word> = sequences.items().filter_map(item).collect();
+    cx.list(&items)
 }
 
 fn reversed_to_string(cx: &mut Cx, chars: List) -> Outcome<Str> {

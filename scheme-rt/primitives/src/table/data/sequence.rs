@@ -108,13 +108,22 @@ pub(super) type Bound = Option<usize>;
 
 #[inline]
 pub(super) fn range<S: Sequence>(sequence: S, start: Bound, end: Bound) -> Outcome<Range<usize>> {
-    let length = sequence.items().len();
+    range_in(sequence.word(), sequence.items().len(), start, end)
+}
+
+#[inline]
+pub(super) fn range_in(
+    sequence: Word,
+    length: usize,
+    start: Bound,
+    end: Bound,
+) -> Outcome<Range<usize>> {
     let (start, end) = (start.unwrap_or(0), end.unwrap_or(length));
     if start <= end && end <= length {
         return Ok(start..end);
     }
     let culprit = if end > length { end } else { start };
-    Err(Fault::out_of_range(Word::index(culprit), sequence.word()))
+    Err(Fault::out_of_range(Word::index(culprit), sequence))
 }
 
 #[inline]
@@ -215,7 +224,7 @@ pub(super) fn append<S: Sequence>(cx: &mut Cx, sequences: Rest) -> Outcome<S> {
         &mut many[..]
     };
     for (part, &sequence) in parts.iter_mut().zip(sequences.iter()) {
-        *part = S::check(sequence)?.items();
+        *part = S::receive(cx, sequence)?.items();
     }
     cx.check_request(parts.iter().map(|part| part.len()).sum(), size_of::<S::Item>())?;
     Ok(S::joined(cx, parts))

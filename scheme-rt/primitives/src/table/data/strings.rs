@@ -31,10 +31,12 @@ fn substring(cx: &mut Cx, string: Str, start: usize, end: Option<usize>) -> Outc
     sequence::copy(cx, string, Some(start), end)
 }
 
+#[inline(always)]
 fn strings_equal(_: &mut Cx, first: Str, others: Rest) -> Outcome<bool> {
     chain(first, others, |a, b| a.chars() == b.chars())
 }
 
+#[inline(always)]
 fn compare<const ACCEPTED: u8>(_: &mut Cx, first: Str, others: Rest) -> Outcome<bool> {
     chain(first, others, |a, b| accept::includes(ACCEPTED, a.chars().cmp(b.chars())))
 }

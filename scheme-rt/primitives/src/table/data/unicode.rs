@@ -7,6 +7,7 @@ use crate::declare::{Rest, primitives};
 use crate::machine::{Cx, Outcome};
 use crate::value::{Str, Symbol};
 use caseless::Caseless;
+use std::cmp::Ordering;
 use std::iter::once;
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
@@ -166,7 +167,8 @@ fn string_downcase(cx: &mut Cx, string: Str) -> Outcome<Str> {
 }
 
 fn string_foldcase(cx: &mut Cx, string: Str) -> Outcome<Str> {
-    map_ascii(cx, string, char::to_ascii_lowercase).map_or_else(|| gather(cx, folded(string)), Ok)
+    map_ascii(cx, string, char::to_ascii_lowercase)
+        .map_or_else(|| gather(cx, folded(string.chars())), Ok)
 }
 
 fn string_titlecase(cx: &mut Cx, string: Str) -> Outcome<String> {
@@ -195,18 +197,31 @@ fn push_title(text: &mut String, c: char) {
     }
 }
 
-fn folded(string: Str) -> impl Iterator<Item = char> {
-    chars(string).flat_map(|c| {
+fn folded(chars: &[char]) -> impl Iterator<Item = char> {
+    chars.iter().flat_map(|&c| {
         let ascii = c.is_ascii().then(|| c.to_ascii_lowercase());
         ascii.into_iter().chain(ascii.is_none().then_some(c).into_iter().default_case_fold())
     })
 }
 
 fn compare_strings<const ACCEPTED: u8>(_: &mut Cx, first: Str, others: Rest) -> Outcome<bool> {
-    chain(first, others, |a, b| accept::includes(ACCEPTED, folded(a).cmp(folded(b))))
+    chain(first, others, |a, b| accept::includes(ACCEPTED, compare_folded(a.chars(), b.chars())))
+}
+
+fn compare_folded(mut a: &[char], mut b: &[char]) -> Ordering {
+    while let ([first, a_rest @ ..], [second, b_rest @ ..]) = (a, b) {
+        if !first.is_ascii() || !second.is_ascii() {
+            return folded(a).cmp(folded(b));
+        }
+        match first.to_ascii_lowercase().cmp(&second.to_ascii_lowercase()) {
+            Ordering::Equal => (a, b) = (a_rest, b_rest),
+            order => return order,
+        }
+    }
+    a.len().cmp(&b.len())
 }
 
 fn string_ci_hash(cx: &mut Cx, string: Str) -> Outcome<usize> {
     cx.check_text(string.chars())?;
-    Ok(hash_chars(&folded(string).collect::<Vec<_>>()) as usize)
+    Ok(hash_chars(&folded(string.chars()).collect::<Vec<_>>()) as usize)
 }

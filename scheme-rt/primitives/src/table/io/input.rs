@@ -8,14 +8,14 @@ use crate::port::{Attempt, Port, PortRef, Stream, Trouble};
 use crate::value::{Bytevector, Str, Word};
 
 primitives! {
-    "read-char" => read_char, Calls;
-    "peek-char" => peek_char, Calls;
-    "read-u8" => read_u8, Calls;
-    "peek-u8" => peek_u8, Calls;
-    "get-char" => get_char, Calls;
-    "lookahead-char" => lookahead_char, Calls;
-    "get-u8" => get_u8, Calls;
-    "lookahead-u8" => lookahead_u8, Calls;
+    "read-char" => read_char, Calls, OnPort(TakeChar);
+    "peek-char" => peek_char, Calls, OnPort(PeekChar);
+    "read-u8" => read_u8, Calls, OnPort(TakeByte);
+    "peek-u8" => peek_u8, Calls, OnPort(PeekByte);
+    "get-char" => get_char, Calls, OnPort(TakeChar);
+    "lookahead-char" => lookahead_char, Calls, OnPort(PeekChar);
+    "get-u8" => get_u8, Calls, OnPort(TakeByte);
+    "lookahead-u8" => lookahead_u8, Calls, OnPort(PeekByte);
     "read-line" => read_line, Calls;
     "get-line" => get_line, Calls;
     "read-string" => read_string, Calls;

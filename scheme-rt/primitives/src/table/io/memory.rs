@@ -3,7 +3,7 @@
 use super::transcoders::MaybeTranscoder;
 use crate::declare::primitives;
 use crate::machine::{Cx, Fault, Outcome};
-use crate::port::{Device, Direction, Memory, Port, PortRef, Side, Transcoder, Trouble};
+use crate::port::{Device, Direction, Memory, Port, PortRef, Side, Trouble};
 use crate::value::{Bytevector, Str};
 
 primitives! {
@@ -21,8 +21,7 @@ primitives! {
 
 fn open_input_string(cx: &mut Cx, string: Str) -> Outcome<PortRef> {
     cx.check_spare(size_of_val(string.chars()))?;
-    let device = Device::Chars(Memory::new(string.chars().to_vec()));
-    Ok(PortRef::new(cx, Port::new("string", device, Direction::Input, Some(Transcoder::NATIVE))))
+    Ok(PortRef::new(cx, Port::string_input(string.chars())))
 }
 
 fn open_output_string(cx: &mut Cx) -> PortRef {

@@ -9,13 +9,13 @@ use crate::printer::{self, Dialect, Sharing, Style};
 use crate::value::{Bytevector, Str, Word};
 
 primitives! {
-    "write-char" => write_char, Calls;
-    "put-char" => put_char, Calls;
+    "write-char" => write_char, Calls, OnPort(WriteChar);
+    "put-char" => put_char, Calls, OnPort(PutChar);
     "newline" => newline, Calls;
     "write-string" => write_string, Calls;
     "put-string" => put_string, Calls;
-    "write-u8" => write_u8, Calls;
-    "put-u8" => put_u8, Calls;
+    "write-u8" => write_u8, Calls, OnPort(WriteByte);
+    "put-u8" => put_u8, Calls, OnPort(PutByte);
     "write-bytevector" => write_bytevector, Calls;
     "put-bytevector" => put_bytevector, Calls;
     "r6rs:display" => r6rs_display, Calls;
@@ -166,6 +166,10 @@ fn print(cx: &mut Cx, value: Word, port: Option<PortRef>, style: Style) -> Outco
             return put_chars(cx, port, string.chars());
         } else if let Some(c) = value.as_char() {
             return put_char(cx, port, c);
+        } else if let Some(symbol) = value.as_symbol()
+            && port.state_mut().offer_utf8(cx.symbols.name(symbol).as_bytes())
+        {
+            return Ok(Word::UNSPECIFIED);
         }
     }
     port.expect_output(Some(true))?;

@@ -32,6 +32,7 @@ type Operation = fn(&mut Cx, Word, Word) -> Outcome<Word>;
 
 const ONE: Word = Word::fixnum(1);
 
+#[inline(always)]
 fn add(cx: &mut Cx, terms: Rest) -> Outcome<Word> {
     match *terms {
         [a, b] => number::add(cx, a, b),
@@ -47,6 +48,7 @@ fn sum_of_fixnums(terms: &[Word]) -> Option<i64> {
     terms.iter().try_fold(0_i64, |sum, term| sum.checked_add(term.as_fixnum()?))
 }
 
+#[inline(always)]
 fn subtract(cx: &mut Cx, first: Word, others: Rest) -> Outcome<Word> {
     match *others {
         [second] => number::subtract(cx, first, second),
@@ -55,6 +57,7 @@ fn subtract(cx: &mut Cx, first: Word, others: Rest) -> Outcome<Word> {
     }
 }
 
+#[inline(always)]
 fn multiply(cx: &mut Cx, factors: Rest) -> Outcome<Word> {
     match *factors {
         [a, b] => number::multiply(cx, a, b),
@@ -135,6 +138,7 @@ fn abs(cx: &mut Cx, x: Word) -> Outcome<Word> {
     }
 }
 
+#[inline(always)]
 fn equal(_: &mut Cx, first: Word, others: Rest) -> Outcome<bool> {
     if others.is_empty() {
         Number::check(first)?;
@@ -151,15 +155,21 @@ fn ordered(first: Word, others: Rest, wanted: impl Fn(Ordering) -> bool) -> Outc
 }
 
 /// The result is inexact if any argument is, and a NaN if any is.
+#[inline(always)]
 fn extreme(cx: &mut Cx, first: Word, others: Rest, better: Ordering) -> Outcome<Word> {
-    if others.is_empty() {
-        Real::check(first)?;
-    }
     if first.is_fixnum() && others.iter().all(|word| word.is_fixnum()) {
-        let beats = |word: Word, best: Word| word.as_fixnum().cmp(&best.as_fixnum()) == better;
+        let beats =
+            |word: Word, best: Word| (word.bits() as i64).cmp(&(best.bits() as i64)) == better;
         return Ok(others
             .iter()
             .fold(first, |best, &word| if beats(word, best) { word } else { best }));
+    }
+    extreme_of_reals(cx, first, others, better)
+}
+
+fn extreme_of_reals(cx: &mut Cx, first: Word, others: Rest, better: Ordering) -> Outcome<Word> {
+    if others.is_empty() {
+        Real::check(first)?;
     }
     let (mut best, mut inexact) = (first, first.as_flonum().is_some());
     for &word in others.iter() {

@@ -9,15 +9,15 @@ use crate::value::Word;
 use num_bigint::BigUint;
 
 primitives! {
-    "bitwise-not" => not = |_: &mut Cx, n: Int| !&n, Pure;
-    "bitwise-and" => and = |_: &mut Cx, all: Rest| combine(all, -1, |a, b| a & b), Pure, OnNumbers(And);
-    "bitwise-ior" => ior = |_: &mut Cx, all: Rest| combine(all, 0, |a, b| a | b), Pure, OnNumbers(Or);
-    "bitwise-xor" => xor = |_: &mut Cx, all: Rest| combine(all, 0, |a, b| a ^ b), Pure, OnNumbers(Xor);
+    "bitwise-not" => not = |_: &mut Cx, n: Int| !&n, Pure, OnNumbers(Complement);
+    "bitwise-and" => and = |cx: &mut Cx, all: Rest| combine(cx, all, -1, |a, b| a & b, |a, b| a & b), Pure, OnNumbers(And);
+    "bitwise-ior" => ior = |cx: &mut Cx, all: Rest| combine(cx, all, 0, |a, b| a | b, |a, b| a | b), Pure, OnNumbers(Or);
+    "bitwise-xor" => xor = |cx: &mut Cx, all: Rest| combine(cx, all, 0, |a, b| a ^ b, |a, b| a ^ b), Pure, OnNumbers(Xor);
     "bitwise-if" => select = |_: &mut Cx, mask: Int, a: Int, b: Int| merge(&mask, &a, &b), Pure;
     "bitwise-bit-count" => bit_count, Pure;
-    "bitwise-length" => length = |_: &mut Cx, n: Int| without_sign(&n).bits() as i64, Pure;
+    "bitwise-length" => length, Pure;
     "bitwise-first-bit-set" => first_bit_set, Pure;
-    "bitwise-bit-set?" => is_bit_set = |_: &mut Cx, n: Int, Index(i)| n.big().bit(i), Pure;
+    "bitwise-bit-set?" => is_bit_set, Pure;
     "bitwise-copy-bit" => copy_bit, Pure;
     "bitwise-bit-field" => bit_field, Pure;
     "bitwise-copy-bit-field" => copy_bit_field, Pure;
@@ -117,14 +117,20 @@ fn shifted(n: &Int, count: u64, limit: SizeLimit) -> Outcome<Int> {
 }
 
 #[inline(always)]
-fn combine(integers: Rest, identity: i64, operation: impl Fn(&Int, &Int) -> Int) -> Outcome<Int> {
-    if let [a, b] = *integers {
-        return Ok(operation(&Int::check(a)?, &Int::check(b)?));
+fn combine(
+    cx: &mut Cx,
+    integers: Rest,
+    identity: i64,
+    on_wide: fn(i128, i128) -> i128,
+    operation: fn(&Int, &Int) -> Int,
+) -> Outcome<Word> {
+    if let [a, b] = *integers
+        && let (Some(a), Some(b)) = (a.as_wide_integer(), b.as_wide_integer())
+    {
+        return Ok(cx.wide_integer(on_wide(a, b)));
     }
-    match integers.split_first() {
-        Some((&first, others)) => fold(Int::check(first)?, others, |a, b| operation(&a, &b)),
-        None => Ok(Int::Small(identity)),
-    }
+    let Some((&first, others)) = integers.split_first() else { return Ok(Word::fixnum(identity)) };
+    Ok(fold(Int::check(first)?, others, |a, b| operation(&a, &b))?.store(cx))
 }
 
 fn merge(mask: &Int, ones: &Int, zeros: &Int) -> Int {
@@ -135,9 +141,30 @@ fn without_sign(n: &Int) -> Int {
     if n.is_negative() { !n } else { n.clone() }
 }
 
-fn bit_count(_: &mut Cx, n: Int) -> i64 {
+#[inline(always)]
+fn bit_count(_: &mut Cx, n: Word) -> Outcome<i64> {
+    if let Some(n) = n.as_fixnum() {
+        return Ok(if n < 0 { !i64::from(n.count_zeros()) } else { n.count_ones().into() });
+    }
+    let n = Int::check(n)?;
     let count = without_sign(&n).big().magnitude().count_ones() as i64;
-    if n.is_negative() { !count } else { count }
+    Ok(if n.is_negative() { !count } else { count })
+}
+
+#[inline(always)]
+fn length(_: &mut Cx, n: Word) -> Outcome<usize> {
+    Ok(match n.as_fixnum() {
+        Some(n) => (i64::BITS - (n ^ n >> 63).leading_zeros()) as usize,
+        None => without_sign(&Int::check(n)?).bits() as usize,
+    })
+}
+
+#[inline(always)]
+fn is_bit_set(_: &mut Cx, n: Word, index: Word) -> Outcome<bool> {
+    Ok(match (n.as_fixnum(), index.as_index()) {
+        (Some(n), Some(index)) => n >> index.min(63) & 1 != 0,
+        _ => Int::check(n)?.big().bit(Index::check(index)?.0),
+    })
 }
 
 fn first_bit_set(_: &mut Cx, n: Int) -> i64 {

@@ -6,7 +6,7 @@ use crate::number::{Number, Operator, Real, SizeLimit};
 use crate::value::Word;
 
 primitives! {
-    "exp" => exp = |cx: &mut Cx, z| apply(cx, z, Some, f64::exp, Number::exp), Pure, Returns(ALikelyFlonum);
+    "exp" => exp = |cx: &mut Cx, z| apply(cx, z, Some, f64::exp, Number::exp), Pure, OnNumbers(Exp);
     "sin" => sin = |cx: &mut Cx, z| apply(cx, z, Some, f64::sin, Number::sin), Pure, OnNumbers(Sin);
     "cos" => cos = |cx: &mut Cx, z| apply(cx, z, Some, f64::cos, Number::cos), Pure, OnNumbers(Cos);
     "tan" => tan = |cx: &mut Cx, z| apply(cx, z, Some, f64::tan, Number::tan), Pure, Returns(ALikelyFlonum);
@@ -14,7 +14,7 @@ primitives! {
     "acos" => acos = |cx: &mut Cx, z| apply(cx, z, within_one, f64::acos, Number::acos), Pure, Returns(ALikelyFlonum);
     "sqrt" => sqrt = |cx: &mut Cx, z| apply(cx, z, positive, f64::sqrt, Number::sqrt), Pure, OnNumbers(Sqrt);
     "atan" => atan, Pure, Returns(ALikelyFlonum);
-    "log" => log, Pure, Returns(ALikelyFlonum);
+    "log" => log, Pure, OnNumbers(Log);
     "expt" => expt, Pure, OnNumbers(Expt);
 }
 

@@ -25,8 +25,8 @@ primitives! {
     "flfinite?" => is_finite = |_: &mut Cx, x: f64| x.is_finite(), Pure;
     "flinfinite?" => is_infinite = |_: &mut Cx, x: f64| x.is_infinite(), Pure;
     "flnan?" => is_nan = |_: &mut Cx, x: f64| x.is_nan(), Pure;
-    "flmax" => max = |_: &mut Cx, x, rest: Rest| extreme(x, rest, f64::gt), Pure, Returns(AFlonum);
-    "flmin" => min = |_: &mut Cx, x, rest: Rest| extreme(x, rest, f64::lt), Pure, Returns(AFlonum);
+    "flmax" => max = |_: &mut Cx, x, rest: Rest| extreme(x, rest, f64::gt), Pure, OnFlonums(Max);
+    "flmin" => min = |_: &mut Cx, x, rest: Rest| extreme(x, rest, f64::lt), Pure, OnFlonums(Min);
     "fl+" => add = |_: &mut Cx, all: Rest| combine(all, 0.0, Operator::Add), Pure, OnFlonums(Add);
     "fl*" => multiply = |_: &mut Cx, all: Rest| combine(all, 1.0, Operator::Multiply), Pure, OnFlonums(Multiply);
     "fl-" => subtract, Pure, OnFlonums(Subtract);
@@ -40,11 +40,11 @@ primitives! {
     "flmod0" => mod0 = |_: &mut Cx, x, y| Centered.divide_flonums(x, y).1, Pure;
     "flnumerator" => numerator, Pure;
     "fldenominator" => denominator, Pure;
-    "flfloor" => floor = |_: &mut Cx, x: f64| x.floor(), Pure, Returns(AFlonum);
-    "flceiling" => ceiling = |_: &mut Cx, x: f64| x.ceil(), Pure, Returns(AFlonum);
-    "fltruncate" => truncate = |_: &mut Cx, x: f64| x.trunc(), Pure, Returns(AFlonum);
-    "flround" => round = |_: &mut Cx, x: f64| x.round_ties_even(), Pure, Returns(AFlonum);
-    "flexp" => exp = |_: &mut Cx, x: f64| x.exp(), Pure, Returns(AFlonum);
+    "flfloor" => floor = |_: &mut Cx, x: f64| x.floor(), Pure, OnFlonums(Floor);
+    "flceiling" => ceiling = |_: &mut Cx, x: f64| x.ceil(), Pure, OnFlonums(Ceiling);
+    "fltruncate" => truncate = |_: &mut Cx, x: f64| x.trunc(), Pure, OnFlonums(Truncate);
+    "flround" => round = |_: &mut Cx, x: f64| x.round_ties_even(), Pure, OnFlonums(Round);
+    "flexp" => exp = |_: &mut Cx, x: f64| x.exp(), Pure, OnFlonums(Exp);
     "fllog" => log, Pure, Returns(AFlonum);
     "flsin" => sin = |_: &mut Cx, x: f64| x.sin(), Pure, OnFlonums(Sin);
     "flcos" => cos = |_: &mut Cx, x: f64| x.cos(), Pure, OnFlonums(Cos);

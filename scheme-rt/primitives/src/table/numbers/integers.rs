@@ -3,7 +3,7 @@
 use crate::declare::{Argument, Rest, primitives};
 use crate::machine::{Cx, Fault, Outcome};
 use crate::number::Rounding::{self, Centered, Euclidean, Floor, Truncate};
-use crate::number::{Int, Ratio, Real, SizeLimit, division_by_zero};
+use crate::number::{Int, Ratio, Real, SizeLimit, division_by_zero, word_gcd};
 use crate::value::Word;
 
 primitives! {
@@ -147,12 +147,18 @@ fn gcd(cx: &mut Cx, integers: Rest) -> Outcome<Word> {
     if let [a, b] = *integers
         && let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum())
     {
-        return Ok(Int::Small(a).gcd(&Int::Small(b)).store(cx));
+        return Ok(cx.integer(word_gcd(a.unsigned_abs(), b.unsigned_abs()) as i64));
     }
     combine(cx, Int::ZERO, integers, |a, b| Ok(if a.is_zero() { b.abs() } else { a.gcd(b) }))
 }
 
 fn lcm(cx: &mut Cx, integers: Rest) -> Outcome<Word> {
+    if let [a, b] = *integers
+        && let (Some(a @ 1..), Some(b @ 1..)) = (a.as_fixnum(), b.as_fixnum())
+    {
+        let factor = b / word_gcd(a as u64, b as u64) as i64;
+        return Ok(cx.wide_integer(i128::from(a) * i128::from(factor)));
+    }
     let limit = SizeLimit::of(cx);
     combine(cx, Int::ONE, integers, |a, b| {
         let factor = if b.is_zero() { Int::ZERO } else { b.quotient(&a.gcd(b)).abs() };

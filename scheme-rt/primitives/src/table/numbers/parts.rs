@@ -1,28 +1,28 @@
 //! Exactness, rounding, and the parts of rational and complex numbers.
 
-use crate::declare::{Argument, primitives};
+use crate::declare::{Argument, Returned, primitives};
 use crate::machine::{Cx, Fault, Outcome};
-use crate::number::{Int, Number, Ratio, Real, Rounding};
+use crate::number::{Int, Number, Ratio, Real, Rounding, short_fraction};
 use crate::value::{Compnum, Word};
 
 primitives! {
-    "exact" => exact, Pure, Returns(ANumber);
-    "inexact->exact" => inexact_to_exact = super::exact, Pure;
+    "exact" => exact, Pure, OnNumbers(Exact);
+    "inexact->exact" => inexact_to_exact = super::exact, Pure, OnNumbers(Exact);
     "inexact" => inexact, Pure, OnNumbers(Inexact);
     "exact->inexact" => exact_to_inexact = super::inexact, Pure, OnNumbers(Inexact);
     "floor" => floor, Pure, OnNumbers(Floor);
     "ceiling" => ceiling, Pure, OnNumbers(Ceiling);
     "truncate" => truncate, Pure, OnNumbers(Truncate);
     "round" => round, Pure, OnNumbers(Round);
-    "numerator" => numerator = |_: &mut Cx, q| fraction_part(q, |q| q.numerator), Pure;
-    "denominator" => denominator = |_: &mut Cx, q| fraction_part(q, |q| q.denominator), Pure;
+    "numerator" => numerator = |cx: &mut Cx, q| fraction_part(cx, q, 0), Pure;
+    "denominator" => denominator = |cx: &mut Cx, q| fraction_part(cx, q, 1), Pure;
     "rationalize" => rationalize, Pure;
     "make-rectangular" => make_rectangular, Pure;
     "make-polar" => make_polar = |_: &mut Cx, r, a| Number::polar(r, a), Pure;
     "real-part" => real_part = |_: &mut Cx, z| complex_part(z, Compnum::real, z), Pure;
     "imag-part" => imag_part =
         |_: &mut Cx, z| complex_part(z, Compnum::imaginary, Word::ZERO), Pure;
-    "magnitude" => magnitude = |_: &mut Cx, z: Number| z.magnitude(), Pure;
+    "magnitude" => magnitude, Pure;
     "angle" => angle = |_: &mut Cx, z: Number| z.angle(), Pure;
 }
 
@@ -63,6 +63,9 @@ fn to_integer(
 }
 
 fn floor(cx: &mut Cx, x: Word) -> Outcome<Word> {
+    if let Some([numerator, denominator]) = short_fraction(x) {
+        return Ok(Word::fixnum(numerator.div_euclid(denominator)));
+    }
     to_integer(cx, x, f64::floor, |q| q.to_integer(Rounding::Floor))
 }
 
@@ -78,11 +81,28 @@ fn round(cx: &mut Cx, x: Word) -> Outcome<Word> {
     to_integer(cx, x, f64::round_ties_even, Ratio::round)
 }
 
-fn fraction_part(q: Word, part: fn(Ratio) -> Int) -> Outcome<Real> {
-    let real = Real::from_word(q);
-    let value =
-        |real: Real| Some(Real::with_exactness(part(real.to_ratio()?).into(), real.is_exact()));
-    real.and_then(value).ok_or_else(|| Fault::wrong_type("a rational number", q))
+/// The numerator is part 0, and the denominator part 1.
+#[inline(always)]
+fn fraction_part(cx: &mut Cx, q: Word, part: usize) -> Outcome<Word> {
+    match q.as_ratnum() {
+        Some(ratnum) => Ok([ratnum.numerator(), ratnum.denominator()][part]),
+        None if q.is_fixnum() || q.as_bignum().is_some() => Ok([q, Word::fixnum(1)][part]),
+        None => inexact_part(cx, q, part),
+    }
+}
+
+fn inexact_part(cx: &mut Cx, q: Word, part: usize) -> Outcome<Word> {
+    let ratio = q.as_flonum().and_then(Ratio::from_f64);
+    let ratio = ratio.ok_or_else(|| Fault::wrong_type("a rational number", q))?;
+    Ok(cx.flonum([ratio.numerator, ratio.denominator][part].to_f64()))
+}
+
+fn magnitude(cx: &mut Cx, z: Word) -> Outcome<Word> {
+    match (z.as_fixnum(), z.as_flonum()) {
+        (Some(n), _) => Ok(cx.integer(n.abs())),
+        (_, Some(x)) => Ok(cx.flonum(x.abs())),
+        _ => Number::check(z)?.magnitude().into_word(cx),
+    }
 }
 
 fn rationalize(_: &mut Cx, x: Real, tolerance: Real) -> Real {

@@ -1,9 +1,9 @@
 //! The types and properties of numbers.
 
 use super::integers::Whole;
-use crate::declare::primitives;
-use crate::machine::{Cx, Outcome};
-use crate::number::{self, Number, Real};
+use crate::declare::{Argument, primitives};
+use crate::machine::{Cx, Fault, Outcome};
+use crate::number::{self, Number};
 use crate::value::Word;
 use std::cmp::Ordering;
 
@@ -20,14 +20,14 @@ primitives! {
         |cx: &mut Cx, z| is_valued(cx, z, super::is_rational), Pure;
     "integer-valued?" => is_integer_valued =
         |cx: &mut Cx, z| is_valued(cx, z, super::is_integer), Pure;
-    "exact?" => is_exact = |_: &mut Cx, z: Number| z.is_exact(), Pure;
-    "inexact?" => is_inexact = |_: &mut Cx, z: Number| !z.is_exact(), Pure;
+    "exact?" => is_exact = |_: &mut Cx, z| has_exactness(z, true), Pure;
+    "inexact?" => is_inexact = |_: &mut Cx, z| has_exactness(z, false), Pure;
     "zero?" => is_zero = |_: &mut Cx, z| number::equal(z, Word::ZERO), Pure, OnNumbers(IsZero);
     "positive?" => is_positive = |_: &mut Cx, x| has_sign(x, Ordering::Greater), Pure, OnNumbers(IsPositive);
     "negative?" => is_negative = |_: &mut Cx, x| has_sign(x, Ordering::Less), Pure, OnNumbers(IsNegative);
     "odd?" => is_odd = |_: &mut Cx, n: Whole| n.value.is_odd(), Pure, OnNumbers(IsOdd);
     "even?" => is_even = |_: &mut Cx, n: Whole| !n.value.is_odd(), Pure, OnNumbers(IsEven);
-    "finite?" => is_finite = |_: &mut Cx, z| !has_part(z, |x| !x.is_finite()), Pure;
+    "finite?" => is_finite = |_: &mut Cx, z| has_part(z, |x| !x.is_finite()).map(|has| !has), Pure;
     "infinite?" => is_infinite = |_: &mut Cx, z| has_part(z, f64::is_infinite), Pure;
     "nan?" => is_nan = |_: &mut Cx, z| has_part(z, f64::is_nan), Pure;
 }
@@ -62,10 +62,18 @@ fn has_sign(x: Word, sign: Ordering) -> Outcome<bool> {
     Ok(number::compare(x, Word::ZERO)? == Some(sign))
 }
 
-fn has_part(z: Number, test: fn(f64) -> bool) -> bool {
-    match z {
-        Number::Real(Real::Inexact(x)) => test(x),
-        Number::InexactComplex(z) => test(z.re) || test(z.im),
-        _ => false,
+#[inline(always)]
+fn has_exactness(z: Word, is_exact: bool) -> Outcome<bool> {
+    has_part(z, |_| true).map(|is_inexact| is_inexact != is_exact)
+}
+
+/// Whether an inexact part of a number passes `test`.
+#[inline(always)]
+fn has_part(z: Word, test: fn(f64) -> bool) -> Outcome<bool> {
+    let passes = |part: Word| part.as_flonum().is_some_and(test);
+    match z.as_compnum() {
+        Some(z) => Ok(passes(z.real()) || passes(z.imaginary())),
+        None if z.is_number() => Ok(passes(z)),
+        None => Err(Fault::wrong_type(Number::EXPECTED, z)),
     }
 }

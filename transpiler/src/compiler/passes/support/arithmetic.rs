@@ -2,6 +2,7 @@
 
 use crate::compiler::cps::{Atom, Inline, Numeric, Op, Statement, Type};
 use Numeric::*;
+use runtime::value::Word;
 
 /// Whether the statement moves a counter by a step that keeps it one.
 fn steps_counter(statement: &Statement, types: &[Type]) -> bool {
@@ -32,18 +33,22 @@ fn generic_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Ty
     if !all_may(Type::NUMBER) {
         return Type::NONE;
     }
+    if numeric == Exact {
+        let keeps = types[0] & (Type::EXACT | Type::COMPLEX);
+        return if any(Type::FLONUM | Type::COMPLEX) { keeps | Type::EXACT } else { keeps };
+    }
     let mut result = Type::NONE;
     if all_may(Type::EXACT) {
         let exact: Vec<Type> = types.iter().map(|&ty| ty & Type::EXACT).collect();
         result |= exact_result(numeric, statement, &exact);
     }
-    if any(Type::FLONUM) && !matches!(numeric, And | Or | Xor | Shift | ShiftLeft | ShiftRight) {
+    if any(Type::FLONUM) && !numeric.is_bitwise() {
         result |= Type::FLONUM;
     }
     let needs_order = matches!(numeric, Abs | Min | Max | Floor | Ceiling | Truncate | Round);
     let takes_complex =
         numeric.on_reals().is_some() && !needs_order || matches!(numeric, Increment | Decrement);
-    if numeric == Sqrt || (takes_complex && any(Type::COMPLEX)) {
+    if matches!(numeric, Sqrt | Log) || (takes_complex && any(Type::COMPLEX)) {
         result |= Type::NUMBER;
     }
     if !result.may_be(Type::FLONUM) {
@@ -59,7 +64,7 @@ fn generic_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Ty
 /// quotient counts as a sign.
 pub fn suggests_floats(numeric: Numeric, types: &[Type]) -> bool {
     types.iter().any(|ty| ty.may_be(Type::LIKELY_FLOAT))
-        || matches!(numeric, Sqrt | Sin | Cos | Inexact)
+        || matches!(numeric, Sqrt | Sin | Cos | Exp | Log | Inexact)
         || (matches!(numeric, Multiply | Divide)
             && types.iter().all(|ty| ty.may_be(Type::STORED_FLOAT)))
 }
@@ -69,7 +74,7 @@ fn exact_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Type
     let is_mask = |arg: &Atom| arg.fixnum().is_some_and(|n| (0..1 << 32).contains(&n));
     match numeric {
         Inexact => Type::FLONUM,
-        Sqrt | Sin | Cos => Type::REAL,
+        Sqrt | Sin | Cos | Exp | Log => Type::REAL,
         Add | Subtract | Increment | Decrement | Negate | Abs
             if steps_counter(statement, types) =>
         {
@@ -84,7 +89,7 @@ fn exact_result(numeric: Numeric, statement: &Statement, types: &[Type]) -> Type
         // Unlike those two, `mod` takes ratnums.
         Mod if all(Type::FIXNUM) => types[1],
         And if statement.args.iter().any(is_mask) => Type::COUNTER,
-        And | Or | Xor if all(Type::FIXNUM) => Type::FIXNUM,
+        And | Or | Xor | Complement if all(Type::FIXNUM) => Type::FIXNUM,
         _ => Type::EXACT,
     }
 }
@@ -105,6 +110,7 @@ pub fn on_fixnums(numeric: Numeric, args: &[Atom], types: &[Type]) -> Option<(In
         And => (Inline::FixnumAnd, [a, b]),
         Or => (Inline::FixnumOr, [a, b]),
         Xor => (Inline::FixnumXor, [a, b]),
+        Complement => (Inline::FixnumXor, [a, Atom::Immediate(Word::fixnum(-1))]),
         Less => (Inline::Below, [a, b]),
         Greater => (Inline::Below, [b, a]),
         AtMost => (Inline::NotAbove, [a, b]),
@@ -130,6 +136,13 @@ pub fn on_flonums(numeric: Numeric) -> Option<(Inline, bool)> {
         Abs => (Inline::FloatAbs, false),
         Sin => (Inline::FloatSin, false),
         Cos => (Inline::FloatCos, false),
+        Exp => (Inline::FloatExp, false),
+        Floor => (Inline::FloatFloor, false),
+        Ceiling => (Inline::FloatCeiling, false),
+        Truncate => (Inline::FloatTruncate, false),
+        Round => (Inline::FloatRound, false),
+        Min => (Inline::FloatMin, false),
+        Max => (Inline::FloatMax, false),
         Less => (Inline::FloatLess, false),
         Greater => (Inline::FloatLess, true),
         AtMost => (Inline::FloatAtMost, false),

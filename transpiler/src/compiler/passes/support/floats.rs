@@ -37,7 +37,7 @@ pub fn choose_representations(program: &mut Program, function: &mut Function, fi
         }
     }
     for &param in function.conts.iter().flat_map(|cont| &cont.params) {
-        let Some(ty) = findings.parameters.get(&param).filter(|ty| !ty.is_empty()) else {
+        let Some(ty) = findings.variables.get(&param).filter(|ty| !ty.is_empty()) else {
             continue;
         };
         if ty.is(Type::FLONUM) {

@@ -38,7 +38,7 @@ pub struct Findings {
     /// The tests whose result is certain.
     pub outcomes: FxHashMap<Var, bool>,
     pub branches: FxHashMap<(FunId, Label), bool>,
-    pub parameters: FxHashMap<Var, Type>,
+    pub variables: FxHashMap<Var, Type>,
 }
 
 struct Inference<'a> {
@@ -164,10 +164,8 @@ impl Inference<'_> {
         self.undo_to(0);
         self.is_walked[id] = true;
         if let Some(findings) = &mut self.findings {
-            let params = function.conts.iter().flat_map(|cont| &cont.params);
-            let typed =
-                params.filter_map(|&param| Some((param, *self.types.get(&Place::Var(param))?)));
-            findings.parameters.extend(typed);
+            let typed = |&var: &Var| Some((var, *self.types.get(&Place::Var(var))?));
+            findings.variables.extend(self.defined.iter().filter_map(typed));
         }
     }
 
@@ -268,7 +266,7 @@ impl Inference<'_> {
                 Less | AtMost | Greater | AtLeast | IsPositive | IsNegative | Abs | Min | Max => {
                     Type::REAL
                 }
-                And | Or | Xor | Shift | ShiftLeft | ShiftRight => Type::EXACT,
+                _ if numeric.is_bitwise() => Type::EXACT,
                 _ => Type::NUMBER,
             };
             statement.args.iter().for_each(|&arg| self.narrow(arg, accepted));
@@ -290,9 +288,7 @@ impl Inference<'_> {
                 let from_outside = if info.cell.is_some() { Type::ANY } else { Type::NONE };
                 return self.read(Place::Global(global)) | from_outside;
             }
-            (Op::Inline(Vector | VectorSet), _) => {
-                _ = self.flow(Place::Containers(VectorRef), stored)
-            }
+            (Op::Inline(Vector | SetItem), _) => _ = self.flow(Place::Containers(Item), stored),
             (Op::Inline(Record | RecordSet), _) => {
                 _ = self.flow(Place::Containers(RecordRef), stored)
             }
@@ -301,9 +297,11 @@ impl Inference<'_> {
             }
             (Op::Inline(Values), _) => _ = self.flow(Place::Containers(ValueRef), stored),
             (Op::Primitive(primitive), _) if Type::returned_by(primitive) == Type::VECTOR => {
-                self.flow(Place::Containers(VectorRef), stored);
+                let from_list = args.iter().any(|arg| arg.may_be(Type::PAIR));
+                let listed = if from_list { self.read(Place::Containers(Car)) } else { Type::NONE };
+                self.flow(Place::Containers(Item), stored | listed);
             }
-            (Op::Inline(read @ (VectorRef | RecordRef | ValueRef | Car | Cdr)), _) => {
+            (Op::Inline(read @ (Item | RecordRef | ValueRef | Car | Cdr)), _) => {
                 return Type::ANY
                     | self.read(Place::Containers(if read == Cdr { Car } else { read }));
             }

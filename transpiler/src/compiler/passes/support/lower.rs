@@ -179,11 +179,11 @@ impl Lowering<'_> {
             }
             (I::VectorRef, _) => {
                 self.require_index(IsVector, InVector);
-                self.emit(VectorRef, args)
+                self.emit(Item, args)
             }
             (I::VectorSet, _) => {
                 self.require_index(IsVector, InVector);
-                self.store(VectorSet, args)
+                self.store(SetItem, args)
             }
             (I::StringRef, _) => {
                 self.require_index(IsString, InString);
@@ -254,6 +254,10 @@ impl Lowering<'_> {
             (A::Sqrt, _) => Sqrt,
             (A::Sin, _) => Sin,
             (A::Cos, _) => Cos,
+            (A::Exp, _) => Exp,
+            (A::Log, 1) => Log,
+            (A::Exact, _) => Exact,
+            (A::Complement, _) => Complement,
             (A::Inexact, _) => Inexact,
             (A::Quotient, _) => Quotient,
             (A::Remainder, _) => Remainder,
@@ -334,6 +338,13 @@ impl Lowering<'_> {
             (A::Sqrt, _) => FloatSqrt,
             (A::Sin, _) => FloatSin,
             (A::Cos, _) => FloatCos,
+            (A::Exp, _) => FloatExp,
+            (A::Floor, _) => FloatFloor,
+            (A::Ceiling, _) => FloatCeiling,
+            (A::Truncate, _) => FloatTruncate,
+            (A::Round, _) => FloatRound,
+            (A::Min, 2..) => FloatMin,
+            (A::Max, 2..) => FloatMax,
             _ => return self.ordering(operation, IsFlonum, [FloatEqual, FloatLess, FloatAtMost]),
         };
         self.require_all(IsFlonum);

@@ -113,3 +113,13 @@ pub fn copy(program: &mut Program, root: FunId) -> Function {
     }
     copies.remove(0)
 }
+
+/// A function, and all that are nested in it.
+pub fn with_nested(program: &Program, root: FunId) -> Vec<FunId> {
+    let (mut all, mut next) = (vec![root], 0);
+    while let Some(&id) = all.get(next) {
+        all.extend(program.functions[id].lambdas());
+        next += 1;
+    }
+    all
+}

@@ -1,5 +1,5 @@
 ;; Counts the steps that points take to leave the Mandelbrot set, in generic arithmetic.
-;; size 170 gives 9525968
+;; size 340 gives 19026332
 ;; size 17 gives 939127
 (import (rnrs))
 

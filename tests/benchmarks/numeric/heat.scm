@@ -1,5 +1,5 @@
 ;; Spreads heat over a plate: a stencil on vectors of floats, in generic arithmetic.
-;; size 600 gives 345352
+;; size 12000 gives 522222
 ;; size 60 gives 255050
 (import (rnrs))
 

@@ -1,5 +1,5 @@
 ;; Moves planets round a star under gravity, with flonum operations on mutable records.
-;; size 240000 gives -7087
+;; size 1200000 gives 7438
 ;; size 24000 gives -7706
 (import (rnrs))
 

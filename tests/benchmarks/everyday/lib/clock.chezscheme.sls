@@ -1,0 +1,6 @@
+(library (clock)
+  (export microseconds)
+  (import (chezscheme))
+  (define (microseconds)
+    (let ((now (current-time 'time-monotonic)))
+      (+ (* 1000000 (time-second now)) (div (time-nanosecond now) 1000)))))

@@ -1,0 +1,5 @@
+(library (clock)
+  (export microseconds)
+  (import (rnrs) (scheme time))
+  (define (microseconds)
+    (div (* 1000000 (current-jiffy)) (jiffies-per-second))))

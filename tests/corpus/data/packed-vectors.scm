@@ -1,0 +1,35 @@
+;; A vector that loops have filled with flonums is held without tags, which nothing may notice.
+(import (except (rnrs) vector->list vector-fill!) (rnrs eval)
+        (only (scheme base) vector->list vector-fill! vector-copy vector-copy! vector-append)
+        (only (srfi 133) vector-reverse! vector-index))
+
+(define (show . items) (for-each (lambda (item) (write item) (display " ")) items) (newline))
+
+(define (packed)
+  (let ((items (vector 3.0 1e-100 -0.0 2.5)))
+    (do ((round 0 (+ round 1))) ((= round 100) items)
+      (do ((i 0 (+ i 1))) ((= i 4))
+        (vector-set! items i (* -1.0 (vector-ref items i)))))))
+
+(define (after change!) (let ((items (packed))) (change! items) items))
+(define plain (vector 3.0 1e-100 -0.0 2.5))
+
+(show (packed) (vector? (packed)) (vector-length (packed)) (vector->list (packed) 1))
+(show (equal? (packed) plain) (equal? plain (packed)) (equal? (packed) (packed))
+      (equal? (packed) (vector 3.0 1e-100 0.0 2.5)) (= (equal-hash (packed)) (equal-hash plain)))
+(show (vector-copy (packed) 1 3) (vector-append (packed) '#(a)) (vector-map - (packed)))
+(show (vector-sort < (packed)) (after (lambda (v) (vector-sort! > v))) (after vector-reverse!))
+(show (after (lambda (v) (vector-set! v 0 "text"))) (after (lambda (v) (vector-fill! v 'x 2))))
+(show (after (lambda (v) (vector-fill! v 1.0 1 3))) (after (lambda (v) (vector-copy! v 1 v 0 3))))
+(show (after (lambda (v) (vector-copy! v 2 '#(1 2)))) (vector-index zero? (packed)))
+(show (let ((target (make-vector 4 'old))) (vector-copy! target 1 (packed) 0 2) target))
+(show (let ((table (make-hashtable equal-hash equal?)))
+        (hashtable-set! table plain 'found)
+        (hashtable-ref table (packed) #f)))
+(show (eval (list 'vector-ref (list 'quote (packed)) 1) (environment '(rnrs)))
+      (after (eval '(lambda (v) (vector-set! v 3 (list (vector-ref v 1)))) (environment '(rnrs)))))
+(show (syntax->datum (datum->syntax #'here (list (packed)))))
+
+(let ((kept (after (lambda (v) (vector-set! v 2 (list 'young))))) (other (packed)))
+  (do ((i 0 (+ i 1))) ((= i 3000)) (vector-set! plain 0 (make-vector 500 i)))
+  (show kept other))
