@@ -26,9 +26,11 @@ fn interpreted() {
 
 #[test]
 fn those_that_time_themselves_compile() {
-    let folder = root().join("tests/benchmarks/everyday");
-    for path in programs(&folder) {
-        let finished = scm2rs().arg("check").arg("-L").arg(folder.join("lib")).arg(&path).finish();
+    let all =
+        ["control", "everyday"].map(|name| programs(&root().join("tests/benchmarks").join(name)));
+    for path in all.concat().into_iter().filter(|path| !path.ends_with("guile.scm")) {
+        let finished =
+            scm2rs().arg("check").arg("-L").arg(path.with_file_name("lib")).arg(&path).finish();
         assert_eq!(finished.checked(), Ok(""), "{}", path.display());
     }
 }

@@ -56,6 +56,12 @@ fn the_example_crates_print_what_they_should() {
 }
 
 #[test]
+fn the_server_answers_rightly_through_errors_and_cancellations() {
+    let mut load = cargo(&root().join("examples/server"), "run");
+    assert!(succeed(load.args(["--bin", "load", "1000"])).ends_with("right answers: 1000\n"));
+}
+
+#[test]
 fn generated_crates_build_after_a_move() {
     let scratch = tempfile::tempdir().unwrap();
     let (first, moved) = (scratch.path().join("first"), scratch.path().join("moved \"é\""));

@@ -52,6 +52,15 @@ fn a_signal_flushes_a_program_that_waits_for_input() {
 }
 
 #[test]
+fn a_signal_stops_a_program_whose_workers_are_busy() {
+    let program = r#"(import (scheme base) (scheme write) (scm2rs parallel))
+        (parallel-map (lambda (text) (display text) (flush-output-port) (let spin () (spin))) '("ready" ""))"#;
+    let (finished, _) =
+        run_in_shell(r#"mkfifo out; "$@" >out & head -c 5 out; kill $!; wait $!"#, program);
+    assert_eq!((finished.status.code(), &*finished.stdout), (Some(128 + 15), "ready"));
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_reported() {
     let (finished, _) = run_in_shell(r#""$@" >/dev/full"#, r#"(display "lost")"#);

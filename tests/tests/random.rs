@@ -4,7 +4,11 @@ use scheme_tests::random::{Comparison, Split};
 use std::ops::Range;
 
 fn check(size: usize, split: Option<Split>, seeds: Range<u64>) {
-    let differences = Comparison { size, split, chez: false, shrink: false }.differences(seeds);
+    compare(Comparison { size, split, control: false, chez: false, shrink: false }, seeds);
+}
+
+fn compare(comparison: Comparison, seeds: Range<u64>) {
+    let differences = comparison.differences(seeds);
     assert!(differences.is_empty(), "{}", differences.join("\n\n"));
 }
 
@@ -27,4 +31,12 @@ fn programs_split_among_libraries_eval_and_load() {
 #[cfg(feature = "user-crates")]
 fn programs_split_among_modules() {
     check(12, Some(Split::Modules), 100..108);
+}
+
+#[test]
+fn prompts_and_waits() {
+    compare(
+        Comparison { size: 14, split: None, control: true, chez: false, shrink: false },
+        0..100,
+    );
 }

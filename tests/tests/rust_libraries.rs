@@ -98,6 +98,41 @@ fn the_example_keeps_to_its_lock_file() {
 }
 
 #[test]
+fn a_program_waits_for_async_functions_on_tokio() {
+    let library = r#"//! ```cargo
+        //! [dependencies]
+        //! tokio = { version = "1", features = ["sync", "time"] }
+        //! ```
+        use std::time::Duration;
+        pub async fn later(text: &str) -> String {
+            tokio::time::sleep(Duration::from_millis(2)).await;
+            tokio::spawn(std::future::ready(text.to_uppercase())).await.unwrap()
+        }
+        pub async fn parse(text: String) -> Result<u8, std::num::ParseIntError> { text.parse() }
+        pub async fn explode() { panic!("boom") }
+        pub async fn twice(f: scheme_rt::Procedure) -> scheme_rt::Result<String> {
+            f.call_async(f.call_async::<String>("x").await?).await
+        }
+        pub struct Tally(usize);
+        impl Tally {
+            pub async fn new() -> Tally { Tally(0) }
+            pub async fn add(&mut self, text: &str) -> usize { self.0 += later(text).await.len(); self.0 }
+        }"#;
+    let program = r#"(import (scheme base) (scheme write) (srfi 18) (scm2rs parallel) (slow))
+        (define (fails thunk) (guard (e ((error-object? e) 'failed)) (thunk)))
+        (define (spawn text) (thread-start! (make-thread (lambda () (later text)))))
+        (write (list (map thread-join! (map spawn '("a" "b"))) (parallel-map later '("c" "d"))
+                     (parse "7") (fails (lambda () (parse "x"))) (fails explode)
+                     (twice (lambda (text) (string-append text "y"))) (tally-add! (make-tally) "abc")))"#;
+    let folder = Folder::with(&[("slow.rs", library), ("main.scm", program)]);
+    let expected = r#"(("A" "B") ("C" "D") 7 failed failed "xyy" 3)"#;
+    for engine in ["run -O0", "run --interpret"] {
+        assert_eq!(folder.scm2rs(&format!("{engine} main.scm")).finish().output(), expected);
+    }
+    assert_eq!(folder.scm2rs("repl").finish_reading(program).output().trim_end(), expected);
+}
+
+#[test]
 fn a_crate_in_a_folder_is_built_again_when_it_changes() {
     let library = "//! ```cargo\n//! [dependencies]\n//! near.path = 'near'\n//! ```\n\
                    pub fn number() -> u8 { near::NUMBER }";

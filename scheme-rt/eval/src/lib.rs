@@ -6,7 +6,7 @@ pub use scheme_rt_expander::{ast, diagnostic, expander};
 pub use scheme_rt_machine::{heap, machine, source, unchecked, value};
 pub use scheme_rt_primitives::table as primitives;
 pub use scheme_rt_primitives::{
-    condition, data, declare, image, number, port, printer, process, reader,
+    condition, data, declare, image, module, number, port, printer, process, reader,
 };
 
 #[allow(unsafe_code)]

@@ -4,6 +4,7 @@
 
 pub use scheme_rt_machine::{heap, machine, source, unchecked, value};
 
+pub mod concurrency;
 pub mod condition;
 pub mod data;
 pub mod declare;

@@ -27,7 +27,7 @@ pub use scheme_rt_primitives::port::shortcuts::*;
 pub mod primitives {
     #[cfg(feature = "eval")]
     pub use scheme_rt_eval::table::{eval, syntax};
-    pub use scheme_rt_primitives::table::{control, data, io, linking, numbers, rust};
+    pub use scheme_rt_primitives::table::{concurrency, control, data, io, linking, numbers, rust};
 }
 
 pub const FALSE: Word = Word::FALSE;

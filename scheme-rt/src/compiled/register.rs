@@ -1,16 +1,26 @@
 //! Tells `eval` of a module before `main` starts.
 
-/// Submits a module when the executable is loaded. The macros of the crates that do this name
-/// systems that rustc may not know, which is a warning that a user's crate cannot allow locally.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __register {
     ($module:ident) => {
-        const _: () = {
+        $crate::__before_main! {
             static REGISTRATION: $crate::compiled::Registration =
                 $crate::compiled::Registration::new(&$module);
+            REGISTRATION.submit();
+        }
+    };
+}
+
+/// Runs statements when the executable is loaded. The macros of the crates that do this name
+/// systems that rustc may not know, which is a warning that a user's crate cannot allow locally.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __before_main {
+    ($($statements:tt)*) => {
+        const _: () = {
             extern "C" fn submit() {
-                REGISTRATION.submit();
+                $($statements)*
             }
             #[used]
             #[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]

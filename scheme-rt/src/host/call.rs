@@ -10,8 +10,12 @@ pub struct Call<'w> {
     pub(super) arguments: Supply<'w>,
     /// Where the call's words start in the context's stack of roots.
     pub(super) start: usize,
-    environment: Option<usize>,
+    pub(super) environment: Option<usize>,
+    /// What gives the result instead, once the Rust code has returned. It is told the callee's name.
+    pub(super) afterwards: Option<Afterwards>,
 }
+
+type Afterwards = Box<dyn FnOnce(&mut Cx, Option<&str>) -> Word>;
 
 impl Call<'_> {
     /// Makes the call that [`Cx::call_host`] asked for.
@@ -25,10 +29,15 @@ impl Call<'_> {
         let world = World::of(cx);
         let places = start + Host::FIRST_ARGUMENT..cx.host.words.len();
         let arguments = Supply::new(world, places, "arguments");
-        let outcome = world.lend(cx, who, || body(&mut Call { arguments, start, environment }));
+        let mut call = Call { arguments, start, environment, afterwards: None };
+        let outcome = world.lend(cx, &who, || body(&mut call));
         let result = cx.host.words[start];
         cx.host.words.truncate(start);
-        outcome.map_or_else(|stop| cx.fail((*stop).into()), |()| result)
+        match (outcome, call.afterwards) {
+            (Ok(()), None) => result,
+            (Ok(()), Some(afterwards)) => afterwards(cx, who()),
+            (Err(stop), _) => cx.fail((*stop).into()),
+        }
     }
 
     /// The callee gets a handle of its own, which it is free to replace.

@@ -18,6 +18,10 @@ impl Discarded {
         self.0.borrow().is_empty()
     }
 
+    pub fn add(&self, value: Rc<dyn Any>) {
+        self.0.borrow_mut().push(value);
+    }
+
     /// Runs their destructors.
     #[inline(always)]
     pub fn release(&self) {
@@ -53,6 +57,6 @@ impl<T> Deferred<T> {
 
 impl<T> Drop for Deferred<T> {
     fn drop(&mut self) {
-        self.discarded.0.borrow_mut().push(self.value.clone());
+        self.discarded.add(self.value.clone());
     }
 }

@@ -189,6 +189,7 @@ impl Context {
         let bytes = size_of_val(&*body);
         let callback = Callback { name: name.map(Box::from), environment: self.environment, body };
         Procedure(self.world.make(|cx| {
+            cx.host.callback_entry = Some(entry);
             let callback = Deferred::object(cx, Rc::new(callback), bytes, |_, _, _| ());
             cx.procedure(entry, &[callback]).word()
         }))

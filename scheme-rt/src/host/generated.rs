@@ -1,8 +1,12 @@
 //! What the code from `scheme!`, build scripts and generated crates calls.
 
 use super::convert::Pile;
-use super::{Context, FromValues, Function, IntoScheme, IntoValues, Result, Scope, Value};
+use super::{
+    CallFuture, Context, FromValues, Function, IntoScheme, IntoValues, Result, Scope, Value,
+};
 use crate::compiled::Module;
+use crate::machine::{Cx, Frame};
+use crate::value::Word;
 use std::marker::PhantomData;
 
 /// Includes a module that `scheme_transpiler::Build` compiled in the build script.
@@ -65,6 +69,29 @@ pub fn run<R: FromValues>(
     (module, entry): (&'static Module, usize),
 ) -> Result<R> {
     cx.run_to_values(|cx| module.load(cx, entry))
+}
+
+pub fn call_async<R: FromValues>(
+    cx: &Context,
+    (module, entry): (&'static Module, usize),
+    index: usize,
+    arguments: impl IntoValues,
+) -> CallFuture<R> {
+    fn resume_choose(_: &mut Cx, frame: Frame, procedures: Word) -> Word {
+        let chosen = procedures.as_vector().zip(frame.items()[0].as_index());
+        chosen.map_or(procedures, |(vector, index)| vector.get(index))
+    }
+    cx.call_async(arguments, move |cx| {
+        cx.then(resume_choose, &[Word::index(index)]);
+        module.load_in_run(cx, entry)
+    })
+}
+
+pub fn run_async<R: FromValues>(
+    cx: &Context,
+    (module, entry): (&'static Module, usize),
+) -> CallFuture<R> {
+    CallFuture::new(&cx.world, Box::new(move |cx| Ok(module.load_in_run(cx, entry))))
 }
 
 /// Evaluates a `scheme!`: calls the module's value with the Rust values in its braces.

@@ -34,6 +34,7 @@ mod scope;
 mod serde;
 mod transfer;
 mod value;
+mod waiting;
 mod world;
 
 #[cfg(feature = "serde")]
@@ -57,3 +58,6 @@ pub use procedure::Procedure;
 pub use scheme_rt_derive::{FromScheme, IntoScheme};
 pub use scope::Scope;
 pub use value::Value;
+#[cfg(feature = "pool")]
+pub use waiting::Pool;
+pub use waiting::{AsyncFunction, CallFuture};

@@ -7,7 +7,7 @@ use super::{Context, Error, ErrorKind, Value};
 use crate::condition::{self, Standard};
 use crate::data::record::{Description, Field, RecordType};
 use crate::heap::Root;
-use crate::machine::{Cx, OUT_OF_FUEL, Stop};
+use crate::machine::{Backtrace, Cx, OUT_OF_FUEL, Stop};
 use crate::process;
 use crate::value::Word;
 use rustc_hash::FxHashMap;
@@ -162,6 +162,12 @@ pub(super) fn new_condition(cx: &mut Cx, error: &Error, who: Option<&str>) -> Wo
 }
 
 impl Error {
+    pub(super) fn raised_at(mut self, backtrace: Backtrace) -> Error {
+        self.0.position = backtrace.position().map(Position::of);
+        self.0.backtrace = backtrace;
+        self
+    }
+
     /// The error that raises `object` when a Rust procedure of its context returns it.
     ///
     /// ```

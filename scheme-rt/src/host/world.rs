@@ -8,7 +8,7 @@
 
 use super::deferred::Discarded;
 use super::transfer::Stops;
-use super::{Error, ErrorKind, Position, Result, Value, panics};
+use super::{Error, ErrorKind, Result, Value, panics};
 use crate::heap::Constant;
 use crate::machine::{Cx, Interrupter, Machine, Settings, Stop, Trampoline, Watchdog};
 use crate::port::Ports;
@@ -56,6 +56,7 @@ impl World {
     pub fn new(settings: Settings) -> Rc<World> {
         // SAFETY: handles hold only roots, and a bare word lasts only for one borrow of the context.
         let mut machine = unsafe { crate::process::new_machine(settings) };
+        machine.host.is_standalone = false;
         let parts = World::parts(&mut machine);
         let available = Cell::new(Some(NonNull::from(&mut *machine)));
         let machine = Some(machine);
@@ -101,6 +102,7 @@ impl World {
     #[inline(never)]
     fn attach(cx: &mut Cx) {
         panics::keep_quiet();
+        super::waiting::enter_runtime();
         let parts = World { entries: Cell::new(1), ..World::parts(cx) };
         let world = Rc::new_cyclic(|this| World { this: this.clone(), ..parts });
         cx.host.state = Rc::as_ptr(&world).cast();
@@ -126,6 +128,20 @@ impl World {
         if let (Some(watchdog), 1..) = (&*self.watchdog.borrow(), self.entries.get()) {
             watchdog.start();
         }
+    }
+
+    /// A call inside another has no limit of its own.
+    pub fn time_limit_of_new_call(&self) -> Option<Duration> {
+        Some(self.watchdog.borrow().as_ref().filter(|_| self.entries.get() == 0)?.limit)
+    }
+
+    pub fn timed_out(limit: Duration) -> Error {
+        Error::of_kind(ErrorKind::TimedOut, format!("the call passed the time limit of {limit:?}"))
+    }
+
+    #[inline(always)]
+    pub fn can_enter(&self) -> bool {
+        self.available.get().is_some() && !self.is_pinned.get()
     }
 
     #[inline(always)]
@@ -198,7 +214,7 @@ impl World {
     /// Borrows the context for a `task` that runs Scheme code, and whose result holds only roots.
     #[inline(always)]
     pub fn enter<T>(&self, task: impl FnOnce(&mut Trampoline) -> Result<T, Stop>) -> Result<T> {
-        if self.available.get().is_none() || self.is_pinned.get() {
+        if !self.can_enter() {
             return Err(unavailable());
         }
         self.stops.release();
@@ -242,16 +258,11 @@ impl World {
             self.holds_interrupt.set(true);
             self.interrupter.interrupt();
         }
-        let mut error = match self.watchdog.borrow().as_ref().and_then(Watchdog::passed_limit) {
-            Some(limit) => {
-                let message = format!("the call passed the time limit of {limit:?}");
-                self.stops.attach(Error::of_kind(ErrorKind::TimedOut, message), stop)
-            }
+        let error = match self.watchdog.borrow().as_ref().and_then(Watchdog::passed_limit) {
+            Some(limit) => self.stops.attach(World::timed_out(limit), stop),
             None => self.error_from(stop),
         };
-        error.0.backtrace = self.with(Cx::take_interrupted_calls);
-        error.0.position = error.0.backtrace.position().map(Position::of);
-        error
+        error.raised_at(self.with(Cx::take_interrupted_calls))
     }
 
     /// A handle to the value that `make` returns.

@@ -14,6 +14,7 @@ mod scripts;
 #[cfg(feature = "serde")]
 mod serde;
 mod streams;
+mod waiting;
 
 use scheme_rt::{Context, ErrorKind, FromValues, Result};
 use std::fmt::Debug;

@@ -39,8 +39,11 @@ impl Rule {
 
 /// The program of a seed, made of at most about `size` rules other than constants and variables.
 pub fn generate(seed: u64, size: usize) -> Expr {
-    Generator { rng: Rng::with_seed(seed), scope: Vec::new(), variables: 0 }
-        .expr("program", size, false)
+    generate_kind("program", seed, size)
+}
+
+pub fn generate_kind(kind: &str, seed: u64, size: usize) -> Expr {
+    Generator { rng: Rng::with_seed(seed), scope: Vec::new(), variables: 0 }.expr(kind, size, false)
 }
 
 /// The same for a program of several units, which ends by comparing their objects.

@@ -1,8 +1,10 @@
 //! Compares the optimised compiler with the interpreter, and with Chez Scheme, on random programs.
 
+mod control;
 mod grammar;
 mod host;
 mod program;
+mod reference;
 mod split;
 
 use crate::{Finish, build_afresh, isolated, scm2rs};
@@ -28,6 +30,9 @@ pub struct Comparison {
     /// Split each program among libraries, `eval` and `load`, in a script or in a Rust crate
     #[arg(long)]
     pub split: Option<Split>,
+    /// Make programs of prompts and waits, and compare with the reference evaluator too
+    #[arg(long, conflicts_with_all = ["split", "chez"])]
+    pub control: bool,
     /// Compare with chezscheme too
     #[arg(long)]
     pub chez: bool,
@@ -73,12 +78,19 @@ fn agree(results: &Results) -> bool {
 
 impl Comparison {
     pub fn source(&self, seeds: Range<u64>) -> String {
-        program::batch(&self.programs(seeds))
+        self.batch(&self.programs(seeds))
+    }
+
+    fn batch(&self, programs: &[Expr]) -> String {
+        if self.control { control::batch(programs) } else { program::batch(programs) }
     }
 
     fn programs(&self, seeds: Range<u64>) -> Vec<Expr> {
-        let generate =
-            if self.split.is_some() { grammar::generate_units } else { grammar::generate };
+        let generate = match self.split {
+            Some(_) => grammar::generate_units,
+            None if self.control => control::generate,
+            None => grammar::generate,
+        };
         seeds.map(|seed| generate(seed, self.size)).collect()
     }
 
@@ -103,6 +115,7 @@ impl Comparison {
             let length = |program: &Expr| program.text(0).len();
             let mut candidates = found.0.reductions();
             candidates.retain(|candidate| length(candidate) < length(&found.0));
+            candidates.retain(|candidate| !self.control || control::expected(candidate).is_some());
             candidates.sort_by_cached_key(length);
             let smaller = candidates.chunks(CANDIDATES).find_map(|chunk| {
                 let mut tried = chunk.iter().cloned().zip(self.run(chunk, seed).ok()?);
@@ -122,8 +135,7 @@ impl Comparison {
         programs: &[Expr],
         seed: u64,
     ) -> Result<Vec<Engine>, String> {
-        fs::write(directory.join("batch.scm"), program::batch(programs))
-            .expect("a writable directory");
+        fs::write(directory.join("batch.scm"), self.batch(programs)).expect("a writable directory");
         let [whole, stressed] = Engine::both("interpreted", || interpreter("batch.scm"));
         let mut engines = vec![whole];
         let build = |source: &str, level: &str| {
@@ -163,6 +175,19 @@ impl Comparison {
     fn run(&self, programs: &[Expr], seed: u64) -> Result<Vec<Results>, String> {
         let directory = tempfile::tempdir().expect("a temporary directory");
         let mut results = vec![Results::new(); programs.len()];
+        if self.control {
+            let lines = [
+                ("reference", programs.iter().filter_map(control::expected).collect()),
+                ("awaited", control::awaited(programs, false)),
+                ("awaited-stress", control::awaited(programs, true)),
+            ];
+            for (engine, lines) in lines {
+                results
+                    .iter_mut()
+                    .zip(lines)
+                    .for_each(|(results, line)| results.push((engine.into(), line)));
+            }
+        }
         for engine in self.engines(directory.path(), programs, seed)? {
             let mut done = 0;
             while done < programs.len() {

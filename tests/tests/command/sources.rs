@@ -59,3 +59,18 @@ fn bad_bytes_and_curly_quotes_are_named_and_placed() {
     assert_mentions(&complaint("curly.scm"), &["curly.scm:2:10", "quot"]);
     assert_mentions(&complaint("latin.scm"), &["latin.scm:2:14", "UTF-8"]);
 }
+
+#[test]
+fn a_users_own_srfi_hides_only_those_that_scripts_do_not_see() {
+    let own = |number| {
+        format!("(library (srfi :{number}) (export own) (import (rnrs)) (define own {number}))")
+    };
+    let folder = Folder::with(&[
+        ("srfi/18.sls", &own(18)),
+        ("srfi/1.sls", &own(1)),
+        ("main.scm", "(import (rnrs) (srfi 18) (only (srfi 1) iota)) (write (cons own (iota 2)))"),
+    ]);
+    for engine in ENGINES {
+        assert_eq!(folder.scm2rs(engine).arg("main.scm").finish().output(), "(18 0 1)");
+    }
+}

@@ -6,8 +6,8 @@ use crate::native::{Product, Rust};
 use crate::progress::{Audience, Progress};
 use runtime::expander;
 use runtime::machine::{Cx, Fault, Outcome, Trampoline};
+use runtime::module::rust::{Installer, RustRunner, install_runner};
 use runtime::port;
-use runtime::primitives::rust::{RustRunner, install_runner};
 use runtime::value::Word;
 use rustc_hash::FxHashMap;
 use scheme_rt::command::{Loaded, Open};
@@ -20,16 +20,21 @@ use std::rc::Rc;
 struct Loader {
     finder: Rc<RustLibraries>,
     reporting: Reporting,
-    /// By the identity of each library.
-    current: RefCell<FxHashMap<Rc<str>, Rc<Loaded>>>,
+    opened: Opened,
+}
+
+/// The libraries that have been built. Each is loaded into the context when first needed.
+#[derive(Default)]
+struct Opened {
+    /// The index in `all` for the identity of each library.
+    current: RefCell<FxHashMap<String, usize>>,
     /// Objects that an earlier one made may still be in use.
-    all: RefCell<Vec<Rc<Loaded>>>,
+    all: RefCell<Vec<(Open, Option<Rc<Loaded>>)>>,
 }
 
 pub fn install(cx: &mut Cx, reporting: Reporting) {
     if let Some(finder) = RustLibraries::of(&expander::options(cx)) {
-        let (current, all) = Default::default();
-        install_runner(cx, Rc::new(Loader { finder, reporting, current, all }));
+        install_runner(cx, Rc::new(Loader { finder, reporting, opened: Opened::default() }));
     }
 }
 
@@ -79,7 +84,8 @@ fn open(path: &Path) -> Result<Open, libloading::Error> {
 impl RustRunner for Loader {
     fn start(&self, cx: &mut Trampoline, identity: &str) -> Outcome<()> {
         let library = self.finder.with_identity(identity);
-        let Some(library) = library.filter(|_| !self.current.borrow().contains_key(identity))
+        let Some(library) =
+            library.filter(|_| !self.opened.current.borrow().contains_key(identity))
         else {
             return Ok(());
         };
@@ -91,19 +97,48 @@ impl RustRunner for Loader {
             Fault::error(format!("cannot build the library ({name})\n{}", errors.trim_end()), &[])
                 .by("import")
         })?;
-        let number = self.all.borrow().len() as u32 + 1;
-        let loaded = Rc::new(Loaded::new(cx, open, number)?);
-        let entries =
-            company.iter().map(|library| (library.interface.identity.clone(), loaded.clone()));
-        self.current.borrow_mut().extend(entries);
-        self.all.borrow_mut().push(loaded);
+        let Opened { current, all } = &self.opened;
+        let index = all.borrow().len();
+        current
+            .borrow_mut()
+            .extend(company.iter().map(|it| (it.interface.identity.to_string(), index)));
+        all.borrow_mut().push((open, None));
         Ok(())
     }
 
     fn item(&self, cx: &mut Trampoline, identity: &str, index: usize) -> Outcome<Word> {
-        let loaded = self.current.borrow().get(identity).cloned();
-        loaded
-            .ok_or_else(|| Fault::assertion("this Rust library is not loaded", &[]))?
-            .item(cx, identity, index)
+        self.opened.item(cx, identity, index)
+    }
+
+    fn for_workers(&self) -> Installer {
+        self.opened.for_workers()
+    }
+}
+
+impl RustRunner for Opened {
+    fn start(&self, _: &mut Trampoline, _: &str) -> Outcome<()> {
+        Ok(())
+    }
+
+    fn item(&self, cx: &mut Trampoline, identity: &str, index: usize) -> Outcome<Word> {
+        let place = self.current.borrow().get(identity).copied();
+        let place =
+            place.ok_or_else(|| Fault::assertion("this Rust library is not loaded", &[]))?;
+        let (open, loaded) = self.all.borrow()[place].clone();
+        let loaded = match loaded {
+            Some(loaded) => loaded,
+            None => Rc::new(Loaded::new(cx, open, place as u32 + 1)?),
+        };
+        self.all.borrow_mut()[place].1 = Some(loaded.clone());
+        loaded.item(cx, identity, index)
+    }
+
+    fn for_workers(&self) -> Installer {
+        let current = self.current.borrow().clone();
+        let opens: Vec<Open> = self.all.borrow().iter().map(|library| library.0).collect();
+        Box::new(move |cx| {
+            let all = opens.iter().map(|&open| (open, None)).collect::<Vec<_>>().into();
+            install_runner(cx, Rc::new(Opened { current: current.clone().into(), all }));
+        })
     }
 }

@@ -88,6 +88,20 @@ pub fn rust_names(names: &[&str]) -> Vec<String> {
     chosen
 }
 
+/// The name of the async form of each of these. None takes a name from another function.
+pub fn async_names(names: &[String]) -> Vec<String> {
+    let mut taken: FxHashSet<String> = names.iter().cloned().collect();
+    let mut order: Vec<usize> = (0..names.len()).collect();
+    order.sort_by_key(|&index| &names[index]);
+    let mut chosen = vec![String::new(); names.len()];
+    for index in order {
+        let stem = format!("{}_async", names[index].trim_end_matches('_'));
+        let mut candidates = [stem.clone()].into_iter().chain((2..).map(|n| format!("{stem}_{n}")));
+        chosen[index] = candidates.find(|name| taken.insert(name.clone())).unwrap_or_default();
+    }
+    chosen
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -118,6 +132,12 @@ mod tests {
         for (scheme, rust) in cases {
             assert_eq!(rust_name(scheme), rust);
         }
+    }
+
+    #[test]
+    fn an_async_form_gives_way_to_an_export() {
+        let names = ["get", "get_async", "move_"].map(String::from);
+        assert_eq!(async_names(&names), ["get_async_2", "get_async_async", "move_async"]);
     }
 
     #[test]

@@ -213,6 +213,11 @@ fn program_module(file: &SourceFile) -> RustModule {
         ) -> ::scheme_rt::Result<R> {
             ::scheme_rt::generated::run(cx, (compiled::linked(), compiled::ENTRY))
         }
+        /// Like [`run()`], but the program may wait for futures.
+        #allowances
+        pub fn run_async<R: ::scheme_rt::FromValues>(cx: &::scheme_rt::Context) -> ::scheme_rt::CallFuture<R> {
+            ::scheme_rt::generated::run_async(cx, (compiled::linked(), compiled::ENTRY))
+        }
     };
     let documentation = Documentation::default().and("A Scheme program.");
     RustModule { name: name_of_file(Path::new(&*file.name)), documentation, functions }

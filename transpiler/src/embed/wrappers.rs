@@ -1,7 +1,7 @@
 //! A typed, documented Rust function for each variable that a library exports.
 
 use super::documentation::Documentation;
-use super::names::rust_names;
+use super::names::{async_names, rust_names};
 use super::shape::{Shape, Shapes};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -75,10 +75,12 @@ pub fn wrappers(library: &mut LibraryInterface) -> TokenStream {
     library.program.forms.push(expr(ExprKind::Call(vector, callees)));
 
     let names: Vec<&str> = library.exports.iter().map(|export| &*export.name).collect();
-    let parts = library.exports.iter().zip(rust_names(&names)).zip(signatures).enumerate();
-    parts
-        .map(|(index, ((export, name), signature))| function(index, export, &name, signature))
-        .collect()
+    let names = rust_names(&names);
+    let parts = library.exports.iter().zip(names.iter().zip(async_names(&names))).zip(signatures);
+    let functions = parts.enumerate().map(|(index, ((export, (name, async_name)), signature))| {
+        function(index, export, [name, &async_name], signature)
+    });
+    functions.collect()
 }
 
 fn take_kind(mut form: Expr) -> ExprKind {
@@ -104,7 +106,7 @@ fn forwarder(variable: Expr) -> Expr {
 fn function(
     index: usize,
     export: &Export,
-    name: &str,
+    [name, async_name]: [&str; 2],
     signature: Option<Signature>,
 ) -> TokenStream {
     let summary = signature.as_ref().map_or_else(
@@ -117,6 +119,8 @@ fn function(
     );
     let documentation = Documentation::above(&export.span).and(&summary).attributes(false);
 
+    let (is_procedure, async_summary) =
+        (signature.is_some(), format!(" Like [`{name}()`], but it may wait for futures."));
     let Signature { required, rest, .. } = signature.unwrap_or_default();
     // The context comes first, so it keeps its name.
     let names = ["cx"].into_iter().chain(required.iter().chain(&rest).map(String::as_str));
@@ -126,17 +130,31 @@ fn function(
     let arguments = tuple(parameters.iter().map(|name| quote!(#name)).collect());
     let (name, index) = (format_ident!("{name}"), Literal::usize_unsuffixed(index));
     let allowances = allowances();
+    let (async_name, parameters) = (
+        format_ident!("{async_name}"),
+        quote! {
+            #(#singles: impl ::scheme_rt::IntoScheme,)*
+            #(#rest: impl ::scheme_rt::IntoValues,)*
+        },
+    );
+    let async_form = is_procedure.then(|| quote! {
+        #[doc = #async_summary]
+        #allowances
+        pub fn #async_name<R: ::scheme_rt::FromValues>(cx: &::scheme_rt::Context, #parameters) -> ::scheme_rt::CallFuture<R> {
+            ::scheme_rt::generated::call_async(cx, (compiled::linked(), compiled::ENTRY), #index, #arguments)
+        }
+    });
     quote! {
         #documentation
         #allowances
         #[inline]
         pub fn #name<R: ::scheme_rt::FromValues>(
             cx: &mut ::scheme_rt::Context,
-            #(#singles: impl ::scheme_rt::IntoScheme,)*
-            #(#rest: impl ::scheme_rt::IntoValues,)*
+            #parameters
         ) -> ::scheme_rt::Result<R> {
             ::scheme_rt::generated::call(cx, (compiled::linked(), compiled::ENTRY), #index, #arguments)
         }
+        #async_form
     }
 }
 

@@ -23,6 +23,7 @@ pub(super) struct Function {
     pub result: Shape,
     /// Whether it may use a handle, and so must be called from the trampoline.
     pub is_served: bool,
+    pub is_async: bool,
 }
 
 /// Each holds the path of what it acts on.

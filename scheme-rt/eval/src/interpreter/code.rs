@@ -2,6 +2,7 @@
 
 use super::instruction::{Instruction, Ip, Register};
 use super::liveness;
+use super::portable::Portable;
 use super::stack::Stack;
 use crate::ast::Unit;
 use crate::declare::Primitive;
@@ -9,6 +10,7 @@ use crate::machine::TraceEntry;
 use crate::source::Span;
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// The payload of a code object, whose fields are the constants.
 pub struct Code {
@@ -23,6 +25,8 @@ pub struct Code {
     pub stack: Rc<Stack>,
     /// The forms that it was compiled from, if its closures may have to be frozen.
     pub source: Option<Rc<Unit>>,
+    /// Made when it is first copied to another context.
+    pub portable: OnceCell<Arc<Portable>>,
 }
 
 /// What is seldom needed about an instruction.

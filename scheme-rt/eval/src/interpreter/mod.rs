@@ -16,6 +16,7 @@ mod frames;
 mod inline;
 mod instruction;
 mod liveness;
+mod portable;
 mod stack;
 
 use crate::ast::{Expr, Program, Unit, UnitKind};
@@ -57,11 +58,16 @@ fn procedure(
     source: Option<Rc<Unit>>,
 ) -> Word {
     let (code, start) = compile::compile(cx, code, last_form, source);
-    // SAFETY: only the interpreter makes frames with its site, and these are a closure's items.
-    unsafe {
-        cx.describe_interpreted_frames(frames::describe);
-        cx.closure(frames::entry, &[start.word(), code.word()]).word()
-    }
+    introduce(cx);
+    // SAFETY: these are a closure's items.
+    unsafe { cx.closure(frames::entry, &[start.word(), code.word()]).word() }
+}
+
+/// Tells the context about the interpreter's objects.
+fn introduce(cx: &mut Cx) {
+    cx.host.describe_interpreted = Some(portable::describe);
+    // SAFETY: only the interpreter makes frames with its site.
+    unsafe { cx.describe_interpreted_frames(frames::describe) };
 }
 
 /// The unit that made a closure, which of its lambdas that is, and what it captured.
@@ -89,9 +95,14 @@ pub fn empty_closure(cx: &mut Cx, captured: usize) -> Word {
 
 /// Puts together again what [`closure_parts`] gave.
 pub fn fill_closure(cx: &mut Cx, closure: Word, code: Word, lambda: usize, captured: &[Word]) {
-    let closure = closure.as_procedure().expect("`empty_closure` made it");
     let compiled = code.as_native::<Code>().expect("`code` made it");
     let start = lambda.checked_sub(1).map_or(0, |before| compiled.routine_ends[before]);
+    fill_closure_at(cx, closure, (code, start), captured);
+}
+
+fn fill_closure_at(cx: &mut Cx, closure: Word, (code, start): (Word, usize), captured: &[Word]) {
+    let closure = closure.as_procedure().expect("it is a closure");
+    let compiled = code.as_native::<Code>().expect("it is code");
     let head = [Ip::at(&compiled.instructions, start).word(), code];
     for (index, &item) in head.iter().chain(captured).enumerate() {
         closure.set(cx, index, item);

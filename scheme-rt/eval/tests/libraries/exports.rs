@@ -36,7 +36,9 @@ fn every_export_is_a_keyword_or_has_a_value() {
         ["keyword", "is a macro", "belongs only"].iter().any(|sign| text.contains(sign))
     };
     let mut faults = Vec::new();
-    let own = ["(scm2rs)", "(scm2rs streams)"].map(String::from);
+    let own =
+        ["(scm2rs)", "(scm2rs control)", "(scm2rs parallel)", "(scm2rs streams)", "(srfi 18)"]
+            .map(String::from);
     for library in reported_libraries().map(|(library, _)| library).chain(own) {
         let environment = import(cx, &library);
         for name in environment.names() {

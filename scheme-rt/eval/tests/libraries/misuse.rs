@@ -75,7 +75,10 @@ fn subjects(cx: &mut Trampoline) -> Vec<(String, Root)> {
     let mut srfis: Vec<u32> =
         srfis.filter_map(|file| file.ok()?.path().file_stem()?.to_str()?.parse().ok()).collect();
     srfis.sort();
-    let others = srfis.iter().map(|number| format!("(srfi {number})")).chain(["(scm2rs)".into()]);
+    let others = srfis
+        .iter()
+        .map(|number| format!("(srfi {number})"))
+        .chain(["(scm2rs)", "(scm2rs control)", "(scm2rs parallel)"].map(String::from));
     for library in reported_libraries().map(|(library, _)| library).chain(others) {
         let environment = import(cx, &library);
         for name in environment.names() {
@@ -86,6 +89,8 @@ fn subjects(cx: &mut Trampoline) -> Vec<(String, Root)> {
             }
         }
     }
+    // It is right for these to take as long as their argument says.
+    subjects.retain(|(name, _)| !name.ends_with("thread-sleep!"));
     subjects
 }
 

@@ -17,8 +17,16 @@
 
 (define-record-type point (fields x (mutable y)))
 
+(define concurrent-objects
+  (eval '(lambda ()
+           (let ((thread (make-thread list)) (channel (make-channel)))
+             (thread-terminate! thread)
+             (channel-close! channel)
+             (list thread channel (make-condition-variable) (make-continuation-prompt-tag))))
+        (environment '(scheme base) '(srfi 18) '(scm2rs control) '(scm2rs parallel))))
+
 (lambda ()
-  (vector
+  (apply vector
    0 1 2 3 8 -1 61 256 #xD800 (greatest-fixnum) (least-fixnum) (expt 10 30) (- (expt 10 30))
    1/3 -0.0 2.0 1e300 +inf.0 +nan.0 +2i 1.5-2.5i
    #t #f '() (void) (eof-object) #\a #\x10FFFF 'a 'big 'block 'lf 'raise
@@ -38,4 +46,4 @@
    (make-enumeration '(a b)) (file-options) (utf-8-codec) (native-transcoder)
    (open-input-string "a (b") (open-output-string) (closed (open-input-string ""))
    (open-input-bytevector (bytevector 1 255)) (open-output-bytevector) (closed (open-output-string))
-   #'a (environment '(only (rnrs) car))))
+   #'a (environment '(only (rnrs) car)) (concurrent-objects)))

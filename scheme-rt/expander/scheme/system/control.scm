@@ -24,11 +24,9 @@
 
 (define (with-exception-handler handler thunk)
   (%check-procedures 'with-exception-handler handler thunk)
-  (let ((outer (%handlers)))
-    (%set-handlers! (cons handler outer))
-    (let ((result (thunk)))
-      (%set-handlers! outer)
-      result)))
+  (let* ((outer (%push-handler! handler)) (result (thunk)))
+    (%set-handlers! outer)
+    result))
 
 (define-syntax guard
   (syntax-rules (else)

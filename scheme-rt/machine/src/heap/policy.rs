@@ -7,6 +7,10 @@ const FIRST_NURSERY_BYTES: usize = 512 << 10;
 /// The nursery grows by up to this factor while much survives it.
 const NURSERY_GROWTH: usize = 4;
 const SMALLEST_HEADROOM: usize = 16 << 20;
+/// A major collection of very little costs very little. So a context that keeps almost nothing, as a
+/// server's does, gets one after promoting this much, or this many times what it keeps.
+const SMALLEST_GARBAGE: usize = 1 << 20;
+const GARBAGE_FACTOR: usize = 16;
 /// Beyond this, headroom is less than the live data, so that the peak stays under twice that.
 const GENEROUS_HEADROOM: usize = 256 << 20;
 /// How many major collections stand in for minor ones before a minor one is tried again.
@@ -57,9 +61,11 @@ impl Policy {
 
     pub fn wants_major(&self, external_bytes: usize, heap_limit: usize) -> bool {
         let total = self.old_bytes + external_bytes;
+        let promoted = self.old_bytes - self.external_bytes - self.live_bytes;
         // Filling pages that are kept anyway adds nothing to the peak.
         if total - self.live_bytes > self.headroom.max(self.free_kept_bytes)
             || self.external_bytes + external_bytes > self.headroom
+            || promoted > SMALLEST_GARBAGE.max(self.live_bytes.saturating_mul(GARBAGE_FACTOR))
             || total > heap_limit.saturating_add(heap_limit / 8)
         {
             return true;

@@ -29,9 +29,10 @@ impl Heap {
         let after = objects.partition_point(|&(first, _)| first <= start);
         let in_heap = after > 0 && start < objects[after - 1].1;
         let value_tag = value.0 & tag::MASK;
-        assert!(in_heap || value_tag == tag::PROCEDURE, "{value:?} points outside the heap");
+        let may_be_static = matches!(value_tag, tag::PROCEDURE | tag::OBJECT);
+        assert!(in_heap || may_be_static, "{value:?} points outside the heap");
 
-        // SAFETY: the object is in a live block, or else is a static procedure.
+        // SAFETY: the object is in a live block, or else is a static procedure or frame.
         let first = unsafe { address::<u64>(start).read() };
         assert_eq!(Header::is_header(first), value_tag != tag::PAIR, "{value:?} has a bad header");
         if value_tag != tag::PAIR {

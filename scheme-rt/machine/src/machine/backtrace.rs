@@ -136,8 +136,10 @@ impl Cx {
 
     /// The calls that wait in the heap frames of the current run.
     pub(super) fn backtrace(&self) -> Backtrace {
-        let first = Frame::of(self.registers.continuation);
-        let mut frames = std::iter::successors(first, |frame| Frame::of(frame.next()))
+        let outer =
+            super::prompt::prompts(self.registers.dynamic.segment).map(|it| it.outside().frames);
+        let mut frames = (std::iter::once(self.registers.continuation).chain(outer))
+            .flat_map(|first| std::iter::successors(Frame::of(first), |it| Frame::of(it.next())))
             .filter(|frame| frame.site() != Site::NONE);
         let mut entries = Vec::new();
         frames.by_ref().take(DESCRIBED_FRAMES).for_each(|frame| self.describe(frame, &mut entries));

@@ -1,33 +1,40 @@
-//! First-class continuations, and the `dynamic-wind` thunks that run when one is invoked.
-//!
-//! A continuation is a closure over its frames, its [`Dynamic`] state and the run that made it.
-//! The winders are a list of vectors: entry thunk, exit thunk, handlers, parameters, list length.
+//! The continuations of `call/cc`: closures over frames and their [`Dynamic`] state.
 
+use super::prompt::run_of;
 use super::trampoline::Request;
-use super::{Arguments, Cx, Dynamic, Fault, Frame, Site, Stop, Trampoline};
+use super::{Arguments, Cx, Dynamic, Fault, Frame, Registers, Site, Stop, Trampoline};
 use crate::value::{Procedure, Word, tag};
 
 /// A closure that [`Cx::continuation`] made.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Continuation(Procedure);
+pub(super) struct Continuation(pub Procedure);
 
-struct Captured {
-    frames: Word,
-    dynamic: Dynamic,
-    run: u64,
+#[derive(Clone, Copy)]
+pub(super) struct Captured {
+    pub frames: Word,
+    pub dynamic: Dynamic,
 }
 
 impl Captured {
     #[inline(always)]
-    fn of(Continuation(closure): Continuation) -> Captured {
+    pub fn of(Continuation(closure): Continuation) -> Captured {
         // SAFETY: a continuation captures these.
-        let [frames, winders, handlers, parameters, run] =
+        let [frames, winders, handlers, parameters, segment] =
             unsafe { closure.word().slot(tag::PROCEDURE, 2).cast::<[Word; 5]>().read() };
-        Captured {
-            frames,
-            dynamic: Dynamic { winders, handlers, parameters },
-            run: run.bits() >> 3,
-        }
+        Captured { frames, dynamic: Dynamic { winders, handlers, parameters, segment } }
+    }
+}
+
+impl Registers {
+    #[inline(always)]
+    pub(super) fn captured(&self) -> Captured {
+        let Registers { continuation, dynamic: now, .. } = self;
+        // These were just stored one at a time, so a wider load would wait for the stores to land.
+        let [frames, winders, handlers, parameters, segment] =
+            [continuation, &now.winders, &now.handlers, &now.parameters, &now.segment]
+                // SAFETY: each is a reference.
+                .map(|word| unsafe { std::ptr::read_volatile(word) });
+        Captured { frames, dynamic: Dynamic { winders, handlers, parameters, segment } }
     }
 }
 
@@ -36,30 +43,12 @@ pub(crate) const CONTINUATION_WORDS: usize = 7;
 /// Stands for the frames of a continuation until unwinding saves them.
 const ON_THE_STACK: Word = Word::FALSE;
 
-const ENTRY_THUNK: usize = 0;
-const EXIT_THUNK: usize = 1;
-const HANDLERS: usize = 2;
-const PARAMETERS: usize = 3;
-const DEPTH: usize = 4;
-
-/// A field of the innermost winder.
-fn field(winders: Word, index: usize) -> Option<Word> {
-    Some(winders.as_pair()?.car().as_vector()?.get(index))
-}
-
-fn depth(winders: Word) -> usize {
-    field(winders, DEPTH).and_then(Word::as_index).unwrap_or(0)
-}
-
-fn outer(winders: Word) -> Word {
-    winders.as_pair().map_or(Word::NULL, |pair| pair.cdr())
-}
-
+#[inline(never)]
 unsafe fn invoke(cx: &mut Cx, this: Procedure, a0: Word, a1: Word, a2: Word, count: usize) -> Word {
     let this = Continuation(this);
     let captured = Captured::of(this);
     if count != 1
-        || captured.run != cx.runs.id
+        || captured.dynamic.segment != cx.registers.dynamic.segment
         || captured.dynamic.winders != cx.registers.dynamic.winders
     {
         return invoke_slowly(cx, this, a0, a1, a2, count);
@@ -82,7 +71,8 @@ fn invoke_slowly(
 ) -> Word {
     let (arguments, mut copy) = (Arguments { first: [a0, a1, a2], count }, Default::default());
     let value = cx.values(arguments.all(cx, &mut copy));
-    let Captured { frames, dynamic, run } = Captured::of(this);
+    let Captured { frames, dynamic } = Captured::of(this);
+    let run = run_of(dynamic.segment);
     if frames == ON_THE_STACK && dynamic.winders != cx.registers.dynamic.winders {
         // The exit thunks run from the trampoline, and getting there saves the frames.
         return cx.on_trampoline(move |cx| Ok(cx.throw(this, value)));
@@ -101,23 +91,12 @@ unsafe fn resume_install(cx: &mut Cx, frame: Frame, _: Word) -> Word {
     value
 }
 
-fn resume_finish(cx: &mut Cx, frame: Frame, _: Word) -> Word {
-    match frame.items()[0].as_native::<Stop>() {
-        Some(stop) => {
-            cx.finish_error(stop.get());
-            cx.request(Request::Finish(Box::new(stop.get().clone())))
-        }
-        None => unreachable!("`leave_run` saved a stop"),
+impl Procedure {
+    /// Whether it holds frames, as either kind of continuation does.
+    pub fn is_continuation(self) -> bool {
+        std::ptr::fn_addr_eq(self.entry(), invoke as super::Entry)
+            || super::composable::is_composable(self)
     }
-}
-
-/// Runs one thunk of the innermost of the saved winders, outside that winder.
-fn resume_thunk<const THUNK: usize>(cx: &mut Cx, frame: Frame, _: Word) -> Word {
-    let winders = frame.items()[0];
-    let [thunk, handlers, parameters] =
-        [THUNK, HANDLERS, PARAMETERS].map(|index| field(winders, index).unwrap_or(Word::NULL));
-    cx.registers.dynamic = Dynamic { winders: outer(winders), handlers, parameters };
-    cx.call(thunk, &[])
 }
 
 impl Cx {
@@ -167,81 +146,56 @@ impl Cx {
         self.captures
     }
 
-    /// Enters the extent of a `dynamic-wind` whose entry thunk has run.
-    pub fn wind(&mut self, entry: Word, exit: Word) {
-        let Dynamic { winders, handlers, parameters } = self.registers.dynamic;
-        let depth = Word::index(depth(winders) + 1);
-        let winder = self.vector(&[entry, exit, handlers, parameters, depth]);
-        self.registers.dynamic.winders = self.cons(winder.word(), winders);
-    }
-
-    /// Leaves the innermost extent, whose exit thunk is about to run.
-    pub fn unwind(&mut self) {
-        self.registers.dynamic.winders = outer(self.registers.dynamic.winders);
-    }
-
     #[inline(always)]
     fn continuation(&mut self, frames: Word) -> Continuation {
-        let dynamic = &self.registers.dynamic;
-        // These were just stored one at a time, so a wider load would wait for the stores to land.
-        let [winders, handlers, parameters] =
-            [&dynamic.winders, &dynamic.handlers, &dynamic.parameters]
-                // SAFETY: each is a reference.
-                .map(|word| unsafe { std::ptr::read_volatile(word) });
-        let run = Word::fixnum(self.runs.id as i64);
-        // SAFETY: these are what `invoke` expects.
-        Continuation(unsafe { self.closure(invoke, &[frames, winders, handlers, parameters, run]) })
+        self.continuation_of(Captured { frames, ..self.registers.captured() })
     }
 
     #[inline(always)]
-    fn install(&mut self, captured: Captured) {
+    pub(super) fn continuation_of(
+        &mut self,
+        Captured { frames, dynamic }: Captured,
+    ) -> Continuation {
+        let Dynamic { winders, handlers, parameters, segment } = dynamic;
+        self.continuations += 1;
+        // SAFETY: these are what `invoke` expects.
+        Continuation(unsafe {
+            self.closure(invoke, &[frames, winders, handlers, parameters, segment])
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn install(&mut self, captured: Captured) {
         self.registers.continuation = captured.frames;
         self.registers.dynamic = captured.dynamic;
     }
 }
 
 impl Trampoline {
-    pub(super) fn throw(&mut self, continuation: Continuation, value: Word) -> Word {
-        let captured = Captured::of(continuation);
+    pub(super) fn throw(&mut self, mut continuation: Continuation, value: Word) -> Word {
+        let mut captured = Captured::of(continuation);
         if captured.frames == ON_THE_STACK {
             return self
                 .fail(Fault::assertion("attempt to escape from a call that has returned", &[]));
         }
-        if captured.run != self.runs.id {
+        if run_of(captured.dynamic.segment) != self.runs.id {
             let (continuation, value) = (self.root(continuation.0.word()), self.root(value));
             return self.leave_run(Stop::Escape { continuation, value });
         }
+        if let Some(segment) = self.present_place_of(captured.dynamic.segment) {
+            captured.dynamic.segment = segment;
+            continuation = self.continuation_of(captured);
+        }
+        self.wind_to(continuation, value)
+    }
+
+    /// Goes to a continuation of this run, through the `dynamic-wind` thunks on the way.
+    pub(super) fn wind_to(&mut self, continuation: Continuation, value: Word) -> Word {
         self.registers.continuation = Word::NULL;
         // SAFETY: these are what it expects, and this is the trampoline.
         unsafe { self.push(resume_install, Site::NONE, &[continuation.0.word(), value]) };
-        self.push_winding(captured.dynamic.winders);
+        let Dynamic { segment, winders, .. } = Captured::of(continuation).dynamic;
+        self.push_winding(segment, winders);
         Word::UNSPECIFIED
-    }
-
-    /// Runs the exit thunks of this run's winders, and then ends the run.
-    pub(super) fn leave_run(&mut self, stop: Stop) -> Word {
-        let stop = self.native(stop, 0, &[]).word();
-        self.registers.continuation = Word::NULL;
-        self.then(resume_finish, &[stop]);
-        self.push_winding(self.runs.base_winders());
-        Word::UNSPECIFIED
-    }
-
-    /// Pushes a frame for each thunk on the way from the current winders to `target`.
-    fn push_winding(&mut self, mut target: Word) {
-        let mut current = self.registers.dynamic.winders;
-        let mut exits = Vec::new();
-        while current != target {
-            if depth(current) >= depth(target) {
-                exits.push(current);
-                current = outer(current);
-            } else {
-                self.then(resume_thunk::<ENTRY_THUNK>, &[target]);
-                target = outer(target);
-            }
-        }
-        for &winders in exits.iter().rev() {
-            self.then(resume_thunk::<EXIT_THUNK>, &[winders]);
-        }
     }
 }

@@ -27,6 +27,26 @@ pub struct Frame(pub(crate) Word);
 
 const FIXED_WORDS: usize = 3;
 
+/// A frame of the runtime's own that has no values and no next, and so can be a Rust `static`.
+#[repr(C)]
+pub(super) struct LastFrame(Header, Resume, Word);
+
+impl LastFrame {
+    pub const fn new(resume: fn(&mut Cx, Frame, Word) -> Word) -> LastFrame {
+        let site = (Site::NONE.0 as u64) << Header::SITE_SHIFT;
+        LastFrame(
+            Header(Header::new(Kind::Frame, FIXED_WORDS - 1).0 | Header::STATIC | site),
+            resume,
+            Word::NULL,
+        )
+    }
+
+    #[inline(always)]
+    pub fn word(&'static self) -> Word {
+        Word::from_address(ptr::from_ref(self).cast(), tag::OBJECT)
+    }
+}
+
 impl Frame {
     pub(crate) const fn words(live_count: usize) -> usize {
         FIXED_WORDS + live_count
@@ -108,6 +128,16 @@ impl Unwinding {
     }
 }
 
+/// Frames are short, and their values were just stored one at a time. So this beats `memcpy`, whose
+/// wider loads would wait for those stores to land.
+#[inline(always)]
+unsafe fn fill(items: *mut Word, live: &[Word]) {
+    for (index, &value) in live.iter().enumerate() {
+        // SAFETY: the caller has room for them.
+        unsafe { items.add(index).write_volatile(value) };
+    }
+}
+
 unsafe fn never_resumed(cx: &mut Cx, _: Frame, _: Word) -> Word {
     cx.fail(Fault::assertion("attempt to continue after a non-continuable error", &[]))
 }
@@ -143,11 +173,7 @@ impl Cx {
     #[inline(always)]
     pub unsafe fn save(&mut self, resume: Resume, site: Site, live: &[Word]) -> Word {
         // SAFETY: by the caller's promise, and every value is written.
-        unsafe {
-            self.save_with(resume, site, live.len(), |items| {
-                items.copy_from_nonoverlapping(live.as_ptr(), live.len())
-            })
-        }
+        unsafe { self.save_with(resume, site, live.len(), |items| fill(items, live)) }
     }
 
     /// # Safety
@@ -210,9 +236,7 @@ impl Cx {
     pub unsafe fn push(&mut self, resume: Resume, site: Site, live: &[Word]) {
         let frame = self.blank_frame(resume, site, self.registers.continuation, live.len());
         // SAFETY: the frame has room for them.
-        unsafe {
-            frame.slot(tag::OBJECT, FIXED_WORDS).copy_from_nonoverlapping(live.as_ptr(), live.len())
-        };
+        unsafe { fill(frame.slot(tag::OBJECT, FIXED_WORDS), live) };
         self.registers.continuation = frame;
     }
 

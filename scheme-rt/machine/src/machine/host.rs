@@ -32,6 +32,16 @@ pub struct Host {
     pub words: Vec<Word>,
     /// Runs what the collector could not, such as users' destructors.
     pub after_collection: Option<Hook>,
+    /// Stops what works on the context's behalf, when its code is interrupted.
+    pub on_interrupt: Option<fn(&mut Cx)>,
+    /// Whether the context has its thread to itself, and so may block it to wait for a future.
+    pub is_standalone: bool,
+    /// Whether it runs copies of another context's procedures.
+    pub is_worker: bool,
+    /// The entry of the procedures that hold the host's closures.
+    pub callback_entry: Option<super::Entry>,
+    /// Says how the interpreter's objects are copied.
+    pub describe_interpreted: Option<super::parcel::Describe>,
     /// Whether there may be something to do before the host's code runs.
     pub has_chores: Rc<Cell<bool>>,
     /// The calls that wait for one that is [served in place](Cx::serve_in_place).
@@ -45,6 +55,11 @@ impl Default for Host {
             state: ptr::null(),
             words: Vec::new(),
             after_collection: None,
+            on_interrupt: None,
+            is_standalone: true,
+            is_worker: false,
+            callback_entry: None,
+            describe_interpreted: None,
             has_chores,
             unsaved: None,
         }

@@ -14,7 +14,26 @@ pub(super) struct Instances {
     finished: FxHashSet<Rc<str>>,
 }
 
+/// The keys of the units whose bodies are running under these parameters.
+pub(super) fn running_units(parameters: Word) -> impl Iterator<Item = Symbol> {
+    parameters.list_items().filter_map(|item| item.as_pair()?.car().as_symbol())
+}
+
 impl Cx {
+    /// Every variable that has a key.
+    pub fn cells(&self) -> impl Iterator<Item = (&Rc<str>, &Root)> {
+        self.instances.cells.iter()
+    }
+
+    pub fn instantiated_units(&self) -> impl Iterator<Item = &Rc<str>> {
+        self.instances.finished.iter()
+    }
+
+    /// For a unit whose variables have been copied from another context.
+    pub fn note_instantiated(&mut self, key: &str) {
+        self.instances.finished.insert(key.into());
+    }
+
     /// The location of the global variable with this key, unbound at first.
     pub fn cell(&mut self, key: &str) -> Root {
         if let Some(cell) = self.instances.cells.get(key) {
@@ -43,12 +62,12 @@ impl Cx {
     /// Whether the unit's body is to run now. While it does, its key is among the parameters, and
     /// so is forgotten if the body fails.
     pub fn begin_unit(&mut self, key: Symbol) -> Outcome<bool> {
-        let (text, parameters) = (self.symbols.name(key), self.registers.dynamic.parameters);
+        let (text, parameters) = (self.symbols.name(key), self.registers.dynamic.all_parameters());
         if self.is_instantiated(text) {
             return Ok(false);
         }
-        if parameters.list_items().any(|item| item.as_pair().is_some_and(|b| b.car() == key.word()))
-        {
+        let mut everywhere = self.waiting_parameters().into_iter().chain([parameters]);
+        if everywhere.any(|parameters| running_units(parameters).any(|it| it == key)) {
             let name = text.rsplit_once('#').map_or(&**text, |(name, _)| name);
             let message = format!("the library {name} is needed while its own body is running");
             return Err(Fault::assertion(message, &[]).by("import"));

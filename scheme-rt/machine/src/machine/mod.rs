@@ -4,8 +4,10 @@
 //! a request and returns [`Word::UNWIND`]; each native frame on the way out saves itself as a heap
 //! [`Frame`]; the trampoline serves the request and resumes the frames one at a time.
 
+mod alarm;
 mod backtrace;
 mod call;
+mod composable;
 mod continuation;
 mod fault;
 mod frame;
@@ -15,14 +17,18 @@ mod instances;
 mod memory;
 mod modules;
 mod parameter;
+pub mod parcel;
+mod prompt;
 mod raise;
+mod scheduler;
 mod segments;
 mod signals;
 mod stack;
 mod trampoline;
-mod watchdog;
+mod winding;
 
 pub use crate::heap::Settings;
+pub use alarm::{Alarm, Watchdog, lock};
 pub use backtrace::{Backtrace, SiteTable, TraceEntry};
 pub use call::{ArgumentCopy, Arguments, Entry, RESERVED_ARGUMENTS, StaticProcedure};
 pub(crate) use continuation::CONTINUATION_WORDS;
@@ -32,11 +38,11 @@ pub use fuel::OUT_OF_FUEL;
 pub use host::{Host, Waiting};
 pub use modules::Placement;
 pub use parameter::Parameter;
+pub use scheduler::{AsyncCall, Cause, Progress, TaskId, Wait};
 pub use segments::{descend, on_segment};
 pub use signals::{Interrupter, Machine};
 pub use stack::{LARGEST_PLAIN_FRAMES, with_deep_stack};
 pub use trampoline::Trampoline;
-pub use watchdog::Watchdog;
 
 use crate::heap::{Heap, Root};
 use crate::value::{Symbols, Word};
@@ -49,12 +55,14 @@ use std::rc::Rc;
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Dynamic {
-    /// The active `dynamic-wind` calls, innermost first: see `continuation.rs`.
+    /// The active `dynamic-wind` calls, innermost first: see `winding.rs`.
     pub winders: Word,
     /// The list of exception handlers, innermost first.
     pub handlers: Word,
     /// An association list from parameter objects to boxes.
     pub parameters: Word,
+    /// The innermost prompt, or else the number of the run. The others are [relative](prompt) to it.
+    segment: Word,
 }
 
 /// Everything that the collector must find in a context, besides its roots and module slots.
@@ -81,6 +89,8 @@ pub struct Cx {
     pub(crate) registers: Registers,
     unwinding: frame::Unwinding,
     captures: usize,
+    /// How many closures have been made that hold a [`Dynamic`].
+    continuations: usize,
     /// How many turns the fast copy of a loop may take without a poll.
     pub(crate) unpolled_turns: u64,
     packing_credit: usize,
@@ -102,13 +112,15 @@ pub struct Cx {
 
 impl Cx {
     fn new(settings: Settings, make_condition: MakeCondition) -> Cx {
-        let dynamic = Dynamic { winders: Word::NULL, handlers: Word::NULL, parameters: Word::NULL };
+        let [winders, handlers, parameters] = [Word::NULL; 3];
+        let dynamic = Dynamic { winders, handlers, parameters, segment: Word::ZERO };
         Cx {
             program_slots: ptr::null_mut(),
             arguments: vec![Word::ZERO; RESERVED_ARGUMENTS],
             registers: Registers { continuation: Word::NULL, dynamic, value: Word::ZERO },
             unwinding: frame::Unwinding::default(),
             captures: 0,
+            continuations: 0,
             unpolled_turns: settings.unpolled_turns(),
             packing_credit: 0,
             heap: Heap::new(&settings),

@@ -54,7 +54,8 @@ impl Parameter {
     /// The box that holds the value in the current dynamic extent.
     #[inline]
     pub fn location(self, cx: &Cx) -> Boxed {
-        let mut bindings = cx.registers.dynamic.parameters.list_items().filter_map(Word::as_pair);
+        let mut bindings =
+            cx.registers.dynamic.all_parameters().list_items().filter_map(Word::as_pair);
         let binding = bindings.find(|binding| binding.car() == self.word());
         binding
             .and_then(|binding| binding.cdr().as_box())
@@ -82,7 +83,7 @@ impl Parameter {
     pub fn bind(self, cx: &mut Cx, value: Word, parameters: Word) -> Word {
         // Dropping the binding that this one hides keeps the list short under deep recursion.
         let is_other = |binding: &Word| binding.as_pair().is_some_and(|b| b.car() != self.word());
-        let mut rest = parameters.list_items();
+        let mut rest = cx.registers.dynamic.parameters_in(parameters).list_items();
         let newer: Vec<Word> = rest.by_ref().take_while(is_other).collect();
         let others = cx.list_onto(&newer, rest.tail);
         let location = cx.boxed(value);

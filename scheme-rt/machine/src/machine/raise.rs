@@ -17,7 +17,7 @@ fn resume_after_continuable(cx: &mut Cx, frame: Frame, value: Word) -> Word {
 impl Cx {
     /// Calls the current handler on the native stack, like [`Cx::call`].
     pub fn raise_continuable(&mut self, object: Word) -> Word {
-        let Some(handlers) = self.registers.dynamic.handlers.as_pair() else {
+        let Some(handlers) = self.registers.dynamic.all_handlers().as_pair() else {
             return self.fail(Fault::raise(object));
         };
         // A long chain of handlers that are this procedure would never poll.
@@ -28,13 +28,13 @@ impl Cx {
     }
 
     fn call_handler(&mut self, handlers: crate::value::Pair, object: Word) -> Word {
-        self.registers.dynamic.handlers = handlers.cdr();
+        let own = std::mem::replace(&mut self.registers.dynamic.handlers, handlers.cdr());
         let value = self.call(handlers.car(), &[object]);
         if value == Word::UNWIND {
             // SAFETY: it is a safe function.
-            return unsafe { self.save(resume_after_continuable, Site::NONE, &[handlers.word()]) };
+            return unsafe { self.save(resume_after_continuable, Site::NONE, &[own]) };
         }
-        self.registers.dynamic.handlers = handlers.word();
+        self.registers.dynamic.handlers = own;
         value
     }
 
@@ -67,7 +67,7 @@ impl Cx {
 impl Trampoline {
     /// Raises from the trampoline. `inner` holds the calls of a nested run that `object` ended.
     pub(super) fn raise(&mut self, object: Word, inner: Option<Backtrace>) -> Word {
-        let Some(handlers) = self.registers.dynamic.handlers.as_pair() else {
+        let Some(handlers) = self.registers.dynamic.all_handlers().as_pair() else {
             return self.uncaught(object, inner);
         };
         self.registers.dynamic.handlers = handlers.cdr();

@@ -33,6 +33,7 @@ impl Limits {
 struct Signals {
     interrupted: AtomicBool,
     collection_due: AtomicBool,
+    slice_ended: AtomicBool,
     /// These take the place of the polled ones, which stay tripped, while steps are counted.
     counted: Limits,
     polled: Limits,
@@ -113,6 +114,13 @@ impl Interrupter {
         signals.interrupted.store(true, SeqCst);
         std::sync::atomic::fence(SeqCst);
         signals.trip();
+    }
+
+    /// Has the code go to the scheduler at its next poll.
+    pub(super) fn end_slice(&self) {
+        self.0.signals.slice_ended.store(true, SeqCst);
+        std::sync::atomic::fence(SeqCst);
+        self.0.signals.trip();
     }
 
     /// Withdraws an interrupt that has not been served.
@@ -204,6 +212,12 @@ impl Cx {
         self.is_interrupted() && self.signals().interrupted.swap(false, SeqCst)
     }
 
+    #[inline]
+    pub(super) fn take_end_of_slice(&self) -> bool {
+        let has_ended = &self.signals().slice_ended;
+        has_ended.load(Relaxed) && has_ended.swap(false, SeqCst)
+    }
+
     pub(super) fn take_collection_request(&self) -> bool {
         let requested = self.signals().collection_due.load(Relaxed);
         self.signals().collection_due.store(false, Relaxed);
@@ -223,7 +237,8 @@ impl Cx {
         limits.set(stack_limit, heap_limit);
         // Without the fence, these stores could hide an interrupt's.
         std::sync::atomic::fence(SeqCst);
-        if signals.interrupted.load(Relaxed) || signals.collection_due.load(Relaxed) {
+        let flags = [&signals.interrupted, &signals.collection_due, &signals.slice_ended];
+        if flags.iter().any(|flag| flag.load(Relaxed)) {
             signals.trip();
         }
     }

@@ -55,6 +55,11 @@ pub(super) enum Request {
         serve: Serve,
         start: usize,
     },
+    /// A task that needs no allocation.
+    Control {
+        serve: fn(&mut Trampoline, Word, Word, Word) -> Word,
+        words: [Word; 3],
+    },
     /// To end the run, whose `dynamic-wind` exits have been dealt with.
     Finish(Box<Stop>),
 }
@@ -63,6 +68,8 @@ pub(super) enum Request {
 struct Suspended {
     registers: Registers,
     id: u64,
+    /// Whether the inner run is inside this one's `dynamic-wind` calls.
+    lends_winders: bool,
 }
 
 /// The nest of calls to [`Trampoline::run`].
@@ -72,7 +79,11 @@ pub(super) struct Runs {
     /// Zero for every outermost run, so that one can re-enter the continuations of another.
     pub id: u64,
     last_id: u64,
+    pub last_prompt: i64,
     yields: u64,
+    /// What the scheduler does at the end of a time slice, and of an outermost run.
+    pub after_slice: Option<fn(&mut Trampoline) -> Word>,
+    pub after_run: Option<fn(&mut Cx)>,
     pub stack: StackBudget,
     /// The uncaught errors whose `dynamic-wind` exits have not finished, if those are being kept.
     pub unfinished_errors: Option<Vec<Stop>>,
@@ -94,9 +105,26 @@ impl Runs {
         self.suspended.len() == 1
     }
 
+    /// How many runs are under way.
+    pub fn depth(&self) -> usize {
+        self.suspended.len()
+    }
+
+    /// The innermost segment of each run that waits for the current one.
+    pub fn outer_segments(&self) -> impl Iterator<Item = Word> {
+        self.suspended.iter().rev().map(|run| run.registers.dynamic.segment)
+    }
+
     /// The `dynamic-wind` calls that were active when the current run began.
     pub fn base_winders(&self) -> Word {
-        self.suspended.last().map_or(Word::NULL, |run| run.registers.dynamic.winders)
+        let outer = self.suspended.last().filter(|run| run.lends_winders);
+        outer.map_or(Word::NULL, |run| run.registers.dynamic.winders)
+    }
+
+    /// Makes the current run go on with an earlier one, whose winders are all its own.
+    pub fn adopt(&mut self, id: u64) {
+        self.id = id;
+        self.suspended.last_mut().into_iter().for_each(|run| run.lends_winders = false);
     }
 }
 
@@ -152,13 +180,29 @@ impl Trampoline {
     ///
     /// The collector may run: afterwards only roots and the result are valid.
     pub fn run(&mut self, procedure: Word, arguments: &[Word]) -> Result<Word, Stop> {
+        self.run_from(|cx| cx.call(procedure, arguments))
+    }
+
+    /// The same for a task, which is as for [`Cx::on_trampoline`].
+    pub fn run_task(
+        &mut self,
+        task: impl FnOnce(&mut Trampoline) -> Outcome<Word>,
+    ) -> Result<Word, Stop> {
+        self.run_from(|cx| task(cx).unwrap_or_else(|fault| cx.fail(fault)))
+    }
+
+    /// The same, for what `start` does. It gives what a procedure would.
+    #[inline(always)]
+    pub(super) fn run_from(
+        &mut self,
+        start: impl FnOnce(&mut Trampoline) -> Word,
+    ) -> Result<Word, Stop> {
         self.save_waiting_calls();
         let room = remaining_stack();
         if room < 2 * STACK_RESERVE {
-            if !has_spare_segment() && !self.heap.can_take(STACK_SEGMENT) {
-                return Err(self.heap_exhausted());
-            }
-            return on_segment(STACK_SEGMENT, || self.run(procedure, arguments));
+            let mut start = Some(start);
+            return self
+                .run_on_segment(&mut |cx| start.take().map_or(Word::UNSPECIFIED, |it| it(cx)));
         }
         let runs = &mut self.0.runs;
         if runs.suspended.len() >= self.0.settings.nested_runs {
@@ -168,17 +212,23 @@ impl Trampoline {
             return Err(Stop::Limit { message, backtrace: Backtrace::default() });
         }
         let outer_stack = runs.stack;
-        runs.suspended.push(Suspended { registers: self.0.registers, id: runs.id });
+        runs.suspended.push(Suspended {
+            registers: self.0.registers,
+            id: runs.id,
+            lends_winders: true,
+        });
         if !runs.is_outermost() {
             runs.last_id += 1;
             runs.id = runs.last_id;
         }
         runs.stack = StackBudget::new(&self.0.settings, room);
         self.registers.continuation = Word::NULL;
-        self.registers.dynamic.handlers = Word::NULL;
+        let dynamic = &mut self.0.registers.dynamic;
+        (dynamic.handlers, dynamic.parameters) = (Word::NULL, dynamic.all_parameters());
+        dynamic.segment = Word::fixnum(self.0.runs.id as i64);
         self.arm(self.runs.stack.limit);
 
-        let first = self.call(procedure, arguments);
+        let first = start(self);
         let result = self.drive(first);
 
         // The collector may have changed the saved registers, but nothing else.
@@ -188,8 +238,22 @@ impl Trampoline {
         self.runs.stack = outer_stack;
         if !self.runs.suspended.is_empty() {
             self.arm(outer_stack.limit);
+        } else if let Some(hook) = self.runs.after_run {
+            hook(self);
         }
         result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn run_on_segment(
+        &mut self,
+        start: &mut dyn FnMut(&mut Trampoline) -> Word,
+    ) -> Result<Word, Stop> {
+        if !has_spare_segment() && !self.heap.can_take(STACK_SEGMENT) {
+            return Err(self.heap_exhausted());
+        }
+        on_segment(STACK_SEGMENT, || self.run_from(start))
     }
 
     /// Collects everything if `full`, and otherwise only if a collection is due. As with
@@ -202,6 +266,16 @@ impl Trampoline {
             return Err(self.heap_exhausted());
         }
         Ok(())
+    }
+
+    /// Does what [`Trampoline::drive`] would next, with a jump of its own for the processor to learn.
+    #[inline(always)]
+    pub(super) fn resume_now(&mut self, value: Word) -> Word {
+        let frame = Frame::of(self.registers.continuation).filter(|_| !self.must_collect());
+        let Some(frame) = frame else { return value };
+        self.registers.continuation = frame.next();
+        // SAFETY: a frame's resume function is the one that it was saved for.
+        unsafe { frame.resume()(self, frame, value) }
     }
 
     fn drive(&mut self, mut value: Word) -> Result<Word, Stop> {
@@ -232,6 +306,12 @@ impl Trampoline {
                     self.request(Request::Yield);
                     serve(self, start)
                 }
+                Request::Control { serve, words: [a, b, c] } => {
+                    self.request(Request::Yield);
+                    self.check_fuel()?;
+                    self.spend_step();
+                    serve(self, a, b, c)
+                }
                 _ => self.serve_request(innermost)?,
             };
         }
@@ -251,6 +331,7 @@ impl Trampoline {
             Request::Yield
             | Request::Capture { .. }
             | Request::Return(_)
+            | Request::Control { .. }
             | Request::Host { .. } => self.serve_yield(innermost),
         }
     }
@@ -275,7 +356,7 @@ impl Trampoline {
     #[inline(never)]
     fn serve_signals(&mut self, value: Word) -> Result<Word, Stop> {
         if self.take_interrupt() {
-            self.runs.interrupted_calls = self.backtrace();
+            self.note_interrupt();
             return Err(Stop::Interrupted);
         }
         self.registers.value = value;
@@ -286,8 +367,18 @@ impl Trampoline {
             }
             self.host.after_collection.map_or(Ok(()), |hook| hook(self))?;
         }
+        let value = mem::replace(&mut self.registers.value, Word::ZERO);
+        if self.take_end_of_slice() {
+            self.then(|_, frame, _| frame.items()[0], &[value]);
+            self.then(resume_after_slice, &[]);
+        }
         self.arm(self.runs.stack.limit);
-        Ok(mem::replace(&mut self.registers.value, Word::ZERO))
+        Ok(value)
+    }
+
+    fn note_interrupt(&mut self) {
+        self.runs.interrupted_calls = self.backtrace();
+        self.host.on_interrupt.into_iter().for_each(|hook| hook(self));
     }
 
     #[cold]
@@ -312,10 +403,14 @@ impl Trampoline {
             Stop::Exit { unwind: true, .. } => Ok(self.leave_run(stop)),
             Stop::Interrupted => {
                 self.take_interrupt();
-                self.runs.interrupted_calls = self.backtrace();
+                self.note_interrupt();
                 Err(stop)
             }
             Stop::Exit { .. } | Stop::Limit { .. } => Err(stop),
         }
     }
+}
+
+fn resume_after_slice(cx: &mut Cx, _: Frame, _: Word) -> Word {
+    cx.on_trampoline(|cx| Ok(cx.runs.after_slice.map_or(Word::UNSPECIFIED, |hook| hook(cx))))
 }

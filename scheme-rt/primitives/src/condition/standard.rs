@@ -72,6 +72,12 @@ impl Standard {
         ALL.iter().copied().find(|standard| standard.name() == name)
     }
 
+    /// Which of them a record type is.
+    pub fn of(cx: &Cx, record_type: RecordType) -> Option<Standard> {
+        let named = Standard::named(cx.symbols.name(record_type.name()));
+        named.filter(|standard| standard.existing(cx) == Some(record_type))
+    }
+
     pub fn name(self) -> &'static str {
         DEFINITIONS[self as usize].name
     }

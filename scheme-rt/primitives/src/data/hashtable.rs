@@ -65,6 +65,12 @@ pub struct Procedures {
     pub lookup: Word,
 }
 
+impl Procedures {
+    /// Until they are [restored](Hashtable::restore).
+    pub const UNSET: Procedures =
+        Procedures { hash: Word::FALSE, same: Word::FALSE, lookup: Word::FALSE };
+}
+
 #[derive(Clone, Copy)]
 pub struct Hashtable(Fields);
 
@@ -144,6 +150,14 @@ impl Hashtable {
     pub fn restore(self, cx: &mut Cx, procedures: &[Word], is_mutable: bool) {
         (PROCEDURES..).zip(procedures).for_each(|(field, &value)| self.0.set(cx, field, value));
         self.0.set(cx, MUTABLE, Word::boolean(is_mutable));
+    }
+
+    /// Adds an entry that had this hash in another table.
+    pub fn restore_entry(self, cx: &mut Cx, key: Word, value: Word, hash: u32) -> Outcome<()> {
+        match self.equivalence() {
+            Equivalence::Custom => self.insert_hashed(cx, key, value, hash),
+            _ => self.insert(cx, key, value),
+        }
     }
 
     /// The place of the value for a key that is quick to find, with no call and no check of its type.

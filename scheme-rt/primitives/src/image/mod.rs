@@ -43,6 +43,15 @@ impl Thawed {
         images.entry(image.address()).or_insert_with(|| Rc::new(Thawed::new(cx, image))).clone()
     }
 
+    pub fn existing(cx: &Cx, image: Image) -> Option<Rc<Thawed>> {
+        cx.existing_extension::<ThawedImages>()?.0.borrow().get(&image.address()).cloned()
+    }
+
+    /// By node. Those that have not been thawed are unbound.
+    pub fn all_values(&self) -> Vec<Word> {
+        self.values().items().to_vec()
+    }
+
     fn values(&self) -> Vector {
         self.values.get().as_vector().expect("`new` made a vector")
     }

@@ -71,10 +71,9 @@ fn fill_parameter(thawer: &mut Thawer, parameter: Word, mut reader: Reader) {
 }
 
 fn freeze_type(freezer: &mut Freezer, cx: &Cx, record_type: RecordType) -> Fields {
-    let name = cx.symbols.name(record_type.name());
-    if Standard::named(name).and_then(|standard| standard.existing(cx)) == Some(record_type) {
+    if let Some(standard) = Standard::of(cx, record_type) {
         let mut fields = Fields::new(Tag::ConditionType);
-        fields.text(name);
+        fields.text(standard.name());
         return fields;
     }
     let parent = record_type.parent().map_or(Word::FALSE, RecordType::word);
@@ -123,9 +122,8 @@ fn freeze_table(freezer: &mut Freezer, table: Hashtable) -> Fields {
 
 fn thaw_table(thawer: &mut Thawer, mut reader: Reader) -> Word {
     let equivalence = Equivalence::numbered(reader.count());
-    let unset = Procedures { hash: Word::FALSE, same: Word::FALSE, lookup: Word::FALSE };
     let table = match reader.flag() {
-        true => Hashtable::with_procedures(thawer.cx, equivalence, unset),
+        true => Hashtable::with_procedures(thawer.cx, equivalence, Procedures::UNSET),
         false => Hashtable::new(thawer.cx, equivalence),
     };
     thawer.fill_later(table.word(), reader, |thawer, table, reader| {
@@ -147,10 +145,7 @@ fn fill_table(thawer: &mut Thawer, table: Word, mut reader: Reader) {
     let (procedures, entries) = read_table(thawer, &mut reader);
     for (key, value, hash) in entries {
         // Only the heap limit can refuse an entry, and the next collection reports that.
-        _ = match table.equivalence() {
-            Equivalence::Custom => table.insert_hashed(thawer.cx, key, value, hash),
-            _ => table.insert(thawer.cx, key, value),
-        };
+        _ = table.restore_entry(thawer.cx, key, value, hash);
     }
     table.restore(thawer.cx, &procedures, reader.flag());
 }

@@ -2,12 +2,14 @@
 #![allow(unsafe_code)]
 
 mod registry;
+pub mod rust;
 
-pub use registry::{Linked, Registration, compiled_libraries, compiled_unit};
+pub use registry::{Linked, Registration, compiled_libraries, compiled_unit, modules};
 
 use crate::image::{Image, Node, thaw_plain};
-use crate::machine::{Cx, Placement, Site, SiteTable, StaticProcedure, Stop, Trampoline};
+use crate::machine::{Cx, Frame, Placement, Site, SiteTable, StaticProcedure, Stop, Trampoline};
 use crate::value::Word;
+use rustc_hash::FxHashSet;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -98,9 +100,68 @@ impl Module {
         }
     }
 
+    /// Like [`Module::load`], as a task on the trampoline of the current run.
+    pub fn load_in_run(&'static self, cx: &mut Trampoline, entry: usize) -> Word {
+        fn resume_keep(cx: &mut Cx, frame: Frame, value: Word) -> Word {
+            let (module, slot) =
+                *frame.items()[0].as_native::<(&Module, usize)>().expect("it was saved");
+            // SAFETY: the module is linked, and this is the slot of an entry.
+            unsafe { module.set(cx, slot, value) };
+            value
+        }
+        let (procedure, placement) = (self.contents.entries[entry], self.link(cx));
+        let slot = self.contents.slot_count + entry;
+        // SAFETY: as for `load`.
+        let known = unsafe { placement.get(slot) };
+        if known != Word::UNBOUND {
+            return known;
+        }
+        assert!(!self.contents.is_executable);
+        let place = cx.native((self, slot), 0, &[]).word();
+        cx.then(resume_keep, &[place]);
+        cx.call(procedure.word(), &[])
+    }
+
+    pub fn image(&self) -> Image {
+        Image(self.contents.image)
+    }
+
+    /// The slots that hold values, if the module is linked to the context.
+    pub fn variables(&self, cx: &Cx) -> impl Iterator<Item = (usize, Word)> {
+        let cells: FxHashSet<usize> = self.contents.cells.iter().map(|cell| cell.0).collect();
+        let placement = cx.placement(self.number.load(Relaxed));
+        let slots = 0..self.contents.slot_count + self.contents.entries.len();
+        // SAFETY: `install` made these slots.
+        slots
+            .filter(move |slot| !cells.contains(slot))
+            .filter_map(move |slot| Some((slot, unsafe { placement?.get(slot) })))
+    }
+
+    /// The executable's own module, if this context is one of its.
+    pub fn program_of(cx: &Cx) -> Option<&'static Module> {
+        modules(cx, Linked::ToContext).into_iter().find(|module| module.contents.is_executable)
+    }
+
+    /// Links an executable's module.
+    ///
+    /// # Safety
+    /// The context is new.
+    pub unsafe fn become_program(&'static self, cx: &mut Cx) {
+        for (index, name) in self.contents.symbols.iter().enumerate() {
+            let symbol = match name {
+                Some(name) => cx.symbols.intern(name),
+                None => cx.uninterned_symbol(""),
+            };
+            assert_eq!(symbol.0 as usize, index, "the program's symbols come first");
+        }
+        let placement = self.link(cx);
+        // SAFETY: by the caller's promise.
+        unsafe { cx.set_program(placement) };
+    }
+
     /// Makes the module ready to run in this context. It runs no Scheme code.
     #[inline]
-    fn link(&'static self, cx: &mut Cx) -> Placement {
+    pub fn link(&'static self, cx: &mut Cx) -> Placement {
         cx.placement(self.number.load(Relaxed)).unwrap_or_else(|| self.install(cx))
     }
 
@@ -138,16 +199,8 @@ impl Module {
 /// Runs an executable's one module.
 pub fn main(module: &'static Module) -> ExitCode {
     let run = |cx: &mut Trampoline| {
-        for (index, name) in module.contents.symbols.iter().enumerate() {
-            let symbol = match name {
-                Some(name) => cx.symbols.intern(name),
-                None => cx.uninterned_symbol(""),
-            };
-            assert_eq!(symbol.0 as usize, index, "the program's symbols come first");
-        }
-        let placement = module.link(cx);
         // SAFETY: the context is new.
-        unsafe { cx.set_program(placement) };
+        unsafe { module.become_program(cx) };
         module.load(cx, 0)
     };
     // SAFETY: whoever made the module promised that its code is the transpiler's.

@@ -59,7 +59,7 @@ pub(super) fn note_linked(cx: &mut Cx, module: &'static Module) {
     cx.extension::<LinkedModules>().0.borrow_mut().push(module);
 }
 
-fn modules(cx: &Cx, linked: Linked) -> Vec<&'static Module> {
+pub fn modules(cx: &Cx, linked: Linked) -> Vec<&'static Module> {
     let own = cx.existing_extension::<LinkedModules>().unwrap_or_default();
     let own = own.0.borrow();
     match linked {

@@ -105,11 +105,17 @@ impl Ports {
 }
 
 impl Stream {
+    pub const ALL: [Stream; 3] = [Stream::Input, Stream::Output, Stream::Error];
+
+    #[inline]
+    pub fn existing_parameter(self, cx: &Cx) -> Option<Word> {
+        cx.common_parameters[self as usize].as_ref().map(|root| root.get())
+    }
+
     /// `current-input-port` or one of its two fellows.
     #[inline]
     pub fn parameter(self, cx: &mut Cx) -> Word {
-        let known = cx.common_parameters[self as usize].as_ref().map(|root| root.get());
-        known.unwrap_or_else(|| self.make_parameter(cx))
+        self.existing_parameter(cx).unwrap_or_else(|| self.make_parameter(cx))
     }
 
     #[cold]

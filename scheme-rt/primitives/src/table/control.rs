@@ -14,13 +14,20 @@ primitives! {
     "%apply-values" => apply_values, Calls, ApplyValues;
     "raise" => raise, Raises;
     "raise-continuable" => raise_continuable, Calls;
+    "%call-with-prompt" => call_with_prompt = Cx::call_with_prompt, Calls;
+    "%abort" => abort, Calls;
+    "%call-with-composable" => call_with_composable = Cx::call_with_composable, Calls;
+    "%shift" => shift = Cx::shift, Calls;
+    "%has-prompt?" => has_prompt = |cx: &mut Cx, tag| cx.has_prompt(tag), Reads;
     "%handlers" => handlers, Reads;
+    "%push-handler!" => push_handler, Writes;
     "%set-handlers!" => set_handlers, Writes;
     "%wind!" => wind, Writes;
     "%unwind!" => unwind, Writes;
     "%make-parameter" => make_parameter, Reads, MakeParameter;
     "%parameter-converter" => parameter_converter, Reads;
     "%parameters" => parameters, Reads;
+    "%all-parameters" => all_parameters = |cx: &mut Cx| cx.dynamic().all_parameters(), Reads;
     "%bind-parameter" => bind_parameter, Reads;
     "%set-parameters!" => set_parameters, Writes;
 }
@@ -65,19 +72,30 @@ fn apply_values(cx: &mut Cx, consumer: Word, returned: Word) -> Word {
     }
 }
 
+fn abort(cx: &mut Cx, tag: Word, values: Word) -> Outcome<Word> {
+    cx.abort(tag, values).map_err(|fault| fault.by("abort-current-continuation"))
+}
+
 fn raise(_: &mut Cx, object: Word) -> Outcome<Word> {
     Err(Fault::raise(object))
 }
 
 fn raise_continuable(cx: &mut Cx, object: Word) -> Word {
-    if cx.dynamic().handlers.is_null() && condition::is_mild(cx, object) {
+    if cx.dynamic().all_handlers().is_null() && condition::is_mild(cx, object) {
         return cx.on_trampoline(move |cx| process::warn(cx, object).map(|()| Word::UNSPECIFIED));
     }
     cx.raise_continuable(object)
 }
 
 fn handlers(cx: &mut Cx) -> Word {
-    cx.dynamic().handlers
+    cx.dynamic().all_handlers()
+}
+
+/// Gives what `%set-handlers!` takes to undo it.
+fn push_handler(cx: &mut Cx, handler: Word) -> Word {
+    let outer = cx.dynamic().all_handlers();
+    let handlers = cx.cons(handler, outer);
+    std::mem::replace(&mut cx.dynamic().handlers, handlers)
 }
 
 fn set_handlers(cx: &mut Cx, handlers: Word) {

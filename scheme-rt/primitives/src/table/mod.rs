@@ -5,6 +5,7 @@
 //! source, and a prefix such as `r7rs:` tells apart two bindings that the reports name alike.
 #![forbid(unsafe_code)]
 
+pub mod concurrency;
 pub mod control;
 pub mod data;
 pub mod io;
@@ -16,6 +17,9 @@ use crate::declare::Primitive;
 
 /// Every primitive of this layer. Calling this links them all into the program.
 pub fn all() -> impl Iterator<Item = &'static Primitive> {
-    let areas = [data::TABLES, io::TABLES, numbers::TABLES].into_iter().flatten().copied();
+    let areas = [concurrency::TABLES, data::TABLES, io::TABLES, numbers::TABLES]
+        .into_iter()
+        .flatten()
+        .copied();
     areas.chain([control::PRIMITIVES, linking::PRIMITIVES, rust::PRIMITIVES]).flatten().copied()
 }

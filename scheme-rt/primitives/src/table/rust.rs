@@ -2,34 +2,14 @@
 //! so these run only while code is being expanded, or in a REPL, which loads the Rust apart.
 
 use crate::declare::{Rest, primitives};
-use crate::machine::{Cx, Fault, Outcome, Trampoline};
+use crate::machine::{Cx, Fault, Outcome};
+use crate::module::rust::runner;
 use crate::value::{Symbol, Word};
-use std::cell::OnceCell;
-use std::rc::Rc;
 
 primitives! {
     "%start-rust" => start_rust, Calls, StartRust;
     "%rust-constant" => rust_constant, Calls, CallRust;
     "%call-rust" => call_rust, Calls, CallRust;
-}
-
-/// Runs Rust libraries for the interpreter. Each is known by its identity.
-pub trait RustRunner {
-    fn start(&self, cx: &mut Trampoline, library: &str) -> Outcome<()>;
-
-    /// A procedure that calls the item with this index, or gives its value.
-    fn item(&self, cx: &mut Trampoline, library: &str, index: usize) -> Outcome<Word>;
-}
-
-#[derive(Default)]
-struct Installed(OnceCell<Rc<dyn RustRunner>>);
-
-pub fn install_runner(cx: &mut Cx, runner: Rc<dyn RustRunner>) {
-    cx.extension::<Installed>().0.get_or_init(|| runner);
-}
-
-fn runner(cx: &Cx) -> Option<Rc<dyn RustRunner>> {
-    cx.existing_extension::<Installed>()?.0.get().cloned()
 }
 
 fn start_rust(cx: &mut Cx, library: Symbol) -> Word {

@@ -8,7 +8,7 @@ use crate::machine::{Fault, Outcome, Stop, Trampoline};
 use crate::port::{Device, Ports, Stream};
 use crate::value::Word;
 use crate::{interpreter, process};
-use scheme_rt_primitives::table::rust::{RustRunner, install_runner};
+use scheme_rt_primitives::module::rust::{Installer, RustRunner, install_runner};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -52,6 +52,11 @@ impl RustRunner for Linked {
     fn item(&self, _: &mut Trampoline, library: &str, index: usize) -> Outcome<Word> {
         let item = find_item(self.0, library, index).map(|procedure| procedure.word());
         item.ok_or_else(|| Fault::assertion("this Rust library is not linked", &[]))
+    }
+
+    fn for_workers(&self) -> Installer {
+        let libraries = self.0;
+        Box::new(move |cx| install_runner(cx, Rc::new(Linked(libraries))))
     }
 }
 

@@ -77,7 +77,9 @@ impl Drop for Endpoint {
 /// The libraries' side, which is the REPL's with this number.
 pub fn open(libraries: &'static [Library], peer: Endpoint, number: u32) -> Endpoint {
     panics::keep_quiet();
+    crate::host::waiting::enter_runtime();
     let mut cx = Context::new();
+    cx.world.with(|cx| cx.host.is_standalone = true);
     let find = cx.procedure(move |cx: &mut Context, identity: &str, index: usize| {
         let item = find_item(libraries, identity, index).ok_or("this Rust library is not loaded");
         item.map(|procedure| cx.world.make(|_| procedure.word()))

@@ -7,18 +7,18 @@ mod script;
 pub(super) use listed::Listed;
 pub use script::{Script, Warning};
 
-use super::Variadic;
 use super::error::Position;
 use super::function::shared_body;
 use super::transfer::new_condition;
+use super::waiting::Start;
+use super::{CallFuture, Variadic};
 use super::{Context, Error, ErrorKind, FromScheme, FromValues, Function, IntoScheme, Result};
 use crate::expander::{self, Environment, Failure, Syntax};
 use crate::interpreter;
-use crate::machine::{Cx, Fault, Frame, Outcome, StaticProcedure, Trampoline};
+use crate::machine::{Cx, Fault, Frame, Outcome, Trampoline};
 use crate::source::SourceFile;
 use crate::value::Word;
 use scheme_rt_eval::attach;
-use std::cell::Cell;
 
 impl Context {
     /// Evaluates the forms of `text` in turn, as the REPL would, and converts the value of the
@@ -41,13 +41,20 @@ impl Context {
     /// assert!(error.message().starts_with("rules.scm:1:1"));
     /// ```
     pub fn eval_named<R: FromValues>(&mut self, name: &str, text: &str) -> Result<R> {
-        let file = SourceFile::new(name, text, false);
-        // All the forms are evaluated in one run, so that a continuation includes those that follow.
-        self.expanding(move |cx| {
-            let forms = expander::read_forms(cx, &file).map_err(|failure| fault(cx, failure))?;
-            let forms = cx.native(forms, file.text.len(), &[]).word();
-            evaluate_from(cx, forms, 0)
-        })
+        self.expanding(evaluating(name, text))
+    }
+
+    /// Like [`Context::eval`], but the code may wait for futures, and other calls may run meanwhile.
+    ///
+    /// ```
+    /// # futures_executor::block_on(async {
+    /// let mut cx = scheme_rt::Context::new();
+    /// cx.define_async_procedure("answer", || async { 42 })?;
+    /// assert_eq!(cx.eval_async::<i64>("(+ (answer) 1)").await?, 43);
+    /// # Ok::<(), scheme_rt::Error>(()) }).unwrap();
+    /// ```
+    pub fn eval_async<R: FromValues>(&self, text: &str) -> CallFuture<R> {
+        CallFuture::new(&self.world, self.in_environment(evaluating("<eval>", text)))
     }
 
     /// Evaluates `text` for its effects.
@@ -134,8 +141,16 @@ impl Context {
         &self,
         task: impl FnOnce(&mut Trampoline) -> Outcome<Word> + 'static,
     ) -> Result<R> {
+        let task = self.in_environment(task);
+        self.run_to_values(|cx| cx.run_task(task))
+    }
+
+    fn in_environment(
+        &self,
+        task: impl FnOnce(&mut Trampoline) -> Outcome<Word> + 'static,
+    ) -> Start {
         let environment = self.environment;
-        let task: Task = Box::new(move |cx| {
+        Box::new(move |cx| {
             attach(cx);
             environment.inspect(|&number| expander::enter_environment(cx, number));
             let listed = cx.existing_extension::<Listed>();
@@ -144,20 +159,19 @@ impl Context {
                 return Err(Fault::raise(new_condition(cx, &error, None)));
             }
             task(cx)
-        });
-        self.run_to_values(|cx| {
-            let task = cx.native(Cell::new(Some(task)), 0, &[]).word();
-            cx.run(START_TASK.word(), &[task])
         })
     }
 }
 
-type Task = Box<dyn FnOnce(&mut Trampoline) -> Outcome<Word>>;
-
-static START_TASK: StaticProcedure = StaticProcedure::new(|cx, _, task, _, _, _| {
-    let task = task.as_native::<Cell<Option<Task>>>().and_then(|task| task.take());
-    cx.on_trampoline(task.expect("`expanding` passes one"))
-});
+/// All the forms are evaluated in one run, so that a continuation includes those that follow.
+fn evaluating(name: &str, text: &str) -> impl FnOnce(&mut Trampoline) -> Outcome<Word> + use<> {
+    let file = SourceFile::new(name, text, false);
+    move |cx| {
+        let forms = expander::read_forms(cx, &file).map_err(|failure| fault(cx, failure))?;
+        let forms = cx.native(forms, file.text.len(), &[]).word();
+        evaluate_from(cx, forms, 0)
+    }
+}
 
 fn evaluate_from(cx: &mut Trampoline, forms: Word, index: usize) -> Outcome<Word> {
     let list = forms.as_native::<Vec<Syntax>>().expect("`eval_named` made it").get();

@@ -6,6 +6,7 @@ use crate::compiled::Real;
 use crate::host::call::Call;
 use crate::host::convert::{Bare, Made, Pile, Room};
 use crate::host::transfer::new_condition;
+use crate::host::waiting::{Giver, Pending};
 use crate::host::world::World;
 use crate::host::{Context, Error, ErrorKind, FromScheme, IntoValues, Result, panics};
 use crate::machine::{Arguments, Cx, Fault, Trampoline};
@@ -192,6 +193,12 @@ impl Served<'_, '_> {
     /// The first argument, which must not have been taken yet.
     pub fn receiver(&self) -> crate::Value {
         self.call.arguments.peek()
+    }
+
+    /// For an `async fn`: `make` takes the arguments, and the result is its future's.
+    pub fn wait(&mut self, make: impl FnOnce(&mut Served, Giver) -> Result<Pending>) -> Result<()> {
+        let callee = self.callee;
+        self.call.wait(|call, giver| make(&mut Served { call, callee }, giver))
     }
 
     pub fn context(&self) -> Context {

@@ -12,6 +12,7 @@ mod write;
 
 pub use super::convert::{Atom, Name};
 pub use super::generator::Item;
+pub use super::waiting::{catching, set_runtime};
 pub use crate::machine::Trampoline;
 pub use crate::{Result, Value, Variadic};
 pub use calls::{

@@ -5,7 +5,7 @@ use super::{Object, short_name};
 use crate::host::convert::Bare;
 use crate::host::deferred::Deferred;
 use crate::host::{Error, ErrorKind, FromScheme, Result, Value};
-use std::cell::{Ref, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::mem::{self, transmute};
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
@@ -20,6 +20,22 @@ pub(super) enum Slot<T> {
     Moved,
 }
 
+thread_local! {
+    static REFUSES_LOANS: Cell<bool> = const { Cell::new(false) };
+}
+
+/// For taking the arguments of a future, which could hold them past the end of a loan.
+pub(in crate::host) fn refusing_loans<T>(take: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            REFUSES_LOANS.set(self.0);
+        }
+    }
+    let _restore = Restore(REFUSES_LOANS.replace(true));
+    take()
+}
+
 pub(super) struct Shared<T> {
     slot: RefCell<Slot<T>>,
     /// What the value holds elsewhere, if that is known.
@@ -31,7 +47,7 @@ impl<T> Slot<T> {
     fn pointer(&mut self) -> Option<NonNull<T>> {
         match self {
             Slot::Owned(value) => Some(value.into()),
-            Slot::Lent(pointer) => Some(*pointer),
+            Slot::Lent(pointer) => (!REFUSES_LOANS.get()).then_some(*pointer),
             Slot::Returned | Slot::Moved => None,
         }
     }
@@ -40,7 +56,7 @@ impl<T> Slot<T> {
     fn shared_pointer(&self) -> Option<NonNull<T>> {
         match self {
             Slot::Owned(value) => Some(value.into()),
-            Slot::Lent(pointer) => Some(*pointer),
+            Slot::Lent(pointer) => (!REFUSES_LOANS.get()).then_some(*pointer),
             Slot::Returned | Slot::Moved => None,
         }
     }
@@ -77,6 +93,9 @@ impl<T> Shared<T> {
     #[inline(never)]
     fn refusal(&self, takes_loans: bool) -> Error {
         let reason = match self.slot.try_borrow().as_deref() {
+            Ok(Slot::Lent(_)) if REFUSES_LOANS.get() => {
+                "is only lent, so an async function cannot take it"
+            }
             Ok(Slot::Lent(_)) if !takes_loans => {
                 "is only lent, so take it as a `&` or `&mut` parameter"
             }

@@ -4,6 +4,7 @@ mod cell;
 mod state;
 
 pub(super) use cell::Loan;
+pub(super) use cell::refusing_loans;
 pub use cell::{Borrowed, BorrowedMut};
 
 use super::convert::{Bare, Made, Room};

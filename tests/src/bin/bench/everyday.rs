@@ -4,36 +4,51 @@ use crate::program::Program;
 use crate::system::System;
 use crate::table::{Table, geometric_mean};
 use scheme_tests::{Finish, copy_directory, root};
+use std::process::Command;
 
-struct Part {
-    name: String,
-    time: f64,
-    result: String,
+pub struct Part {
+    pub name: String,
+    pub time: f64,
+    pub result: String,
 }
 
-/// Each part's least time on scm2rs and on Chez, and the peak of memory in MB.
-fn run(name: &str, runs: u32) -> Result<[(Vec<Part>, f64); 2], String> {
-    // Chez writes compiled libraries beside their sources.
-    let directory = tempfile::tempdir().expect("a temporary directory");
-    copy_directory(&root().join("tests/benchmarks/everyday"), directory.path());
-    let program = Program::read(directory.path().join(format!("{name}.scm")))?;
-    let measure = |system: System| {
-        let (built, mut parts, mut peak) = (directory.path().join(system.name()), Vec::new(), 0);
-        system.version().and_then(|_| system.build(&program, &built))?;
-        for _ in 0..runs {
-            let finished = system.command(&program, &built).arg("1").finish();
-            peak = peak.max(finished.peak_bytes);
+/// For each command, its parts' least times and its peak of memory in MB. They take turns, so that a
+/// slow spell of the machine falls on all.
+pub fn least_times<const N: usize>(
+    mut commands: [Command; N],
+    runs: u32,
+) -> Result<[(Vec<Part>, f64); N], String> {
+    let mut all = [(); N].map(|()| (Vec::new(), 0.0));
+    for _ in 0..runs {
+        for (command, (parts, peak)) in commands.iter_mut().zip(&mut all) {
+            let finished = command.finish();
+            *peak = (finished.peak_bytes as f64 / 1e6).max(*peak);
             for (index, line) in finished.checked()?.lines().enumerate() {
-                let part = parse(line).ok_or_else(|| format!("{name} printed `{line}`"))?;
+                let part = parse(line).ok_or_else(|| format!("{command:?} printed `{line}`"))?;
                 match parts.get_mut(index) {
                     Some(Part { time, .. }) => *time = part.time.min(*time),
                     None => parts.push(part),
                 }
             }
         }
-        Ok::<_, String>((parts, peak as f64 / 1e6))
+    }
+    Ok(all)
+}
+
+/// The same for one program, on scm2rs and on Chez.
+fn run(name: &str, runs: u32) -> Result<[(Vec<Part>, f64); 2], String> {
+    // Chez writes compiled libraries beside their sources.
+    let directory = tempfile::tempdir().expect("a temporary directory");
+    copy_directory(&root().join("tests/benchmarks/everyday"), directory.path());
+    let program = Program::read(directory.path().join(format!("{name}.scm")))?;
+    let command = |system: System| {
+        let built = directory.path().join(system.name());
+        system.version().and_then(|_| system.build(&program, &built))?;
+        let mut command = system.command(&program, &built);
+        command.arg("1");
+        Ok::<_, String>(command)
     };
-    let both = [measure(System::Scm2rs)?, measure(System::Chez)?];
+    let both = least_times([command(System::Scm2rs)?, command(System::Chez)?], runs)?;
     match both[0].0.iter().zip(&both[1].0).find(|(ours, theirs)| ours.result != theirs.result) {
         Some((ours, theirs)) => {
             Err(format!("{} gives {}, not {}", ours.name, ours.result, theirs.result))

@@ -2,6 +2,7 @@
 
 mod builds;
 mod chart;
+mod control;
 mod everyday;
 mod open;
 mod overheads;
@@ -75,6 +76,8 @@ enum Section {
     Embedding,
     /// Calls between Rust and Scheme beside mlua's, and sandboxes
     Crossings,
+    /// Generators beside Guile's, waiting calls, workers, and a server under load
+    Control,
     /// The time to build the runtime, large programs and a crate
     Builds,
 }
@@ -121,6 +124,7 @@ fn measure(arguments: &Arguments) -> Result<(), String> {
             Section::Scaling => bench.scale(&all()?),
             Section::Overheads => overheads::of_programs()?,
             Section::Builds => builds::measure(&arguments.build)?,
+            Section::Control => control::measure(runs)?,
             Section::Crossings => overheads::of_crossings()?,
             Section::Embedding => overheads::of_embedding()?,
         };

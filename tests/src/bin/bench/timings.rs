@@ -4,7 +4,8 @@ use crate::program::{Job, Program};
 use crate::system::System;
 use crate::table::{Table, geometric_mean};
 use scheme_tests::Finish;
-use std::path::Path;
+use std::path::PathBuf;
+use tempfile::TempDir;
 
 /// Times are in seconds.
 #[derive(Clone, Copy)]
@@ -63,13 +64,28 @@ impl Bench {
             let mut job =
                 if ours == System::Interpreter { &program.small } else { &program.full }.clone();
             // Ours comes last: if no result is stated, another system's is the one to match.
-            let measure = |&(system, start_up): &(System, f64)| {
-                let measured = system
-                    .has(program)
-                    .then(|| built(system, program, |run| run.best_of(self.runs, &mut job)));
-                measured.flatten().map(|cost| Cost { cpu: (cost.cpu - start_up).max(1e-4), ..cost })
+            let build = |&(system, _): &(System, f64)| {
+                system.has(program).then(|| built(system, program, Ok)).flatten()
             };
-            let mut costs: Vec<_> = order.iter().map(measure).collect();
+            let (mut builds, mut costs): (Vec<_>, Vec<Option<Cost>>) =
+                order.iter().map(|it| (build(it), None)).unzip();
+            // They take turns, so that a slow spell of the machine falls on all.
+            for index in (0..self.runs).flat_map(|_| 0..order.len()) {
+                let Some(run) = &builds[index] else { continue };
+                match run.best_of(1, &mut job) {
+                    Ok(cost)
+                        if costs[index]
+                            .is_some_and(|best| best.cpu <= cost.cpu - order[index].1) => {}
+                    Ok(cost) => {
+                        costs[index] =
+                            Some(Cost { cpu: (cost.cpu - order[index].1).max(1e-4), ..cost })
+                    }
+                    Err(problem) => {
+                        eprintln!("  {} failed: {problem}", run.system.name());
+                        (builds[index], costs[index]) = (None, None);
+                    }
+                }
+            }
             costs.rotate_right(1);
             self.our_failures += usize::from(costs[0].is_none());
             rows.push((program.name.clone(), costs));
@@ -105,23 +121,29 @@ impl Bench {
 struct Built<'a> {
     system: System,
     program: &'a Program,
-    output: &'a Path,
+    output: PathBuf,
+    _directory: TempDir,
     seconds: f64,
 }
 
 /// Builds a program for `measure`, and reports any failure.
-fn built<T>(
+fn built<'a, T>(
     system: System,
-    program: &Program,
-    measure: impl FnOnce(Built) -> Result<T, String>,
+    program: &'a Program,
+    measure: impl FnOnce(Built<'a>) -> Result<T, String>,
 ) -> Option<T> {
     eprintln!("{} on {}", program.name, system.name());
     let directory = tempfile::tempdir().expect("a temporary directory");
-    let output = &directory.path().join("program");
-    let result = system
-        .version()
-        .and_then(|_| system.build(program, output))
-        .and_then(|time| measure(Built { system, program, output, seconds: time.as_secs_f64() }));
+    let output = directory.path().join("program");
+    let result = system.version().and_then(|_| system.build(program, &output)).and_then(|time| {
+        measure(Built {
+            system,
+            program,
+            output,
+            _directory: directory,
+            seconds: time.as_secs_f64(),
+        })
+    });
     result.inspect_err(|problem| eprintln!("  failed: {problem}")).ok()
 }
 
@@ -130,7 +152,7 @@ impl Built<'_> {
     fn best_of(&self, runs: u32, job: &mut Job) -> Result<Cost, String> {
         let mut best = Cost { cpu: f64::INFINITY, megabytes: 0.0, build: self.seconds };
         for _ in 0..runs {
-            let mut command = self.system.command(self.program, self.output);
+            let mut command = self.system.command(self.program, &self.output);
             command.args(job.size.map(|size| size.to_string()));
             let finished = command.finish_reading(&self.program.input);
             let result = finished.checked()?.trim();

@@ -491,6 +491,17 @@ impl Program {
         self.entries.iter().copied().chain(self.units.iter().map(|unit| unit.1))
     }
 
+    /// Whether any code calls one of these, or has it as a value.
+    pub fn mentions(&self, primitives: &[&'static Primitive]) -> bool {
+        let mut found = false;
+        for cont in self.functions.iter().flat_map(|function| function.conts.iter()) {
+            cont.for_each_atom(|atom| {
+                found |= matches!(atom, Atom::Primitive(it) if primitives.contains(&it))
+            });
+        }
+        found
+    }
+
     pub fn function_ids(&self) -> Vec<FunId> {
         self.functions.ids().filter(|&id| !self.functions[id].conts.is_empty()).collect()
     }

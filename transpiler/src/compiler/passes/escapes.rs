@@ -28,7 +28,8 @@ pub fn localise_escapes(program: &mut Program) {
 
 /// A return, unlike a continuation, would not undo these.
 fn changes_dynamic_state(function: &Function) -> bool {
-    let changers = [&table::wind, &table::set_handlers, &table::set_parameters];
+    let changers =
+        [&table::wind, &table::push_handler, &table::set_handlers, &table::set_parameters];
     function
         .statements()
         .any(|statement| matches!(statement.op, Op::Primitive(p) if changers.contains(&p)))

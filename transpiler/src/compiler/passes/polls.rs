@@ -9,6 +9,7 @@ use crate::compiler::cps::{
     Role, Statement, Table, atoms,
 };
 use runtime::heap::UNCHECKED_BYTES;
+use runtime::primitives::concurrency::{threads, workers};
 
 /// The most frames that may be stacked with no poll among them.
 const TALLEST: usize = 6;
@@ -25,11 +26,16 @@ struct Summary {
 
 struct Placer {
     summaries: Table<FunId, Summary>,
+    /// Whether every loop must poll, as a host or another thread may want it to stop.
+    is_shared: bool,
 }
 
 pub fn place_polls(program: &mut Program) {
     let escapes = Census::of(program).escapes;
-    let mut placer = Placer { summaries: program.functions.parallel(Summary::default()) };
+    let is_shared = program.is_open
+        || program.mentions(&[&threads::table::start, &workers::table::start_workers]);
+    let mut placer =
+        Placer { summaries: program.functions.parallel(Summary::default()), is_shared };
     for group in program.call_order() {
         let in_cycle = Summary { is_current: true, suspends: true, ..Summary::default() };
         group.iter().for_each(|&id| placer.summaries[id] = in_cycle);
@@ -66,7 +72,7 @@ impl Placer {
     }
 
     /// A loop needs one poll, and either kind notices a request for a collection.
-    fn loop_poll(&self, function: &Function, graph: &Graph, header: Label, is_open: bool) -> Poll {
+    fn loop_poll(&self, function: &Function, graph: &Graph, header: Label) -> Poll {
         let body = graph.loop_body(header);
         let conts = || body.iter().map(|&label| &function.conts[label]);
         let heap = conts().any(|cont| self.demands(cont).heap);
@@ -76,7 +82,7 @@ impl Placer {
             body.binary_search_by_key(&graph.rank[*label], |&l| graph.rank[l]).is_ok()
         };
         let is_endless = conts().all(|cont| cont.exit.successors().iter().all(is_inside));
-        Poll { heap, stack: !heap && (is_open || is_endless || conts().any(may_fill)) }
+        Poll { heap, stack: !heap && (self.is_shared || is_endless || conts().any(may_fill)) }
     }
 
     fn function(
@@ -96,7 +102,7 @@ impl Placer {
             // The fast copy of a loop counts its turns, and goes back to the original to poll.
             let is_bounded = cont.body.first().is_some_and(|it| it.op == Raw::CountDown.into());
             if graph.is_loop_header(label) && !is_bounded {
-                polls[label] = self.loop_poll(function, &graph, label, program.is_open);
+                polls[label] = self.loop_poll(function, &graph, label);
                 wants[label].stack &= !polls[label].stack;
                 wants[label].heap &= !polls[label].heap;
             }

@@ -47,11 +47,15 @@ fn version(export: &Export, function: &Function, way: Way) -> TokenStream {
     if function.result == Shape::Receiver && way == Way::Served {
         code.extend(quote!(let receiver = call.receiver();));
     }
-    let (mut operands, mut index) = (Vec::new(), 0);
+    let (mut operands, mut index, mut borrowing) = (Vec::new(), 0, TokenStream::new());
     for ((_, shape), witness) in function.parameters.iter().zip(&witnesses) {
         let held = format_ident!("held{}", operands.len());
+        let mut hold = |value: TokenStream| {
+            code.extend(quote!(let mut #held = #value;));
+            borrowing.extend(quote!(let #held = &mut #held;));
+        };
         if shape.is_context() {
-            code.extend(quote!(let #held = &mut call.context();));
+            hold(quote!(call.context()));
             operands.push(quote!(#held));
             continue;
         }
@@ -62,13 +66,21 @@ fn version(export: &Export, function: &Function, way: Way) -> TokenStream {
         } else {
             take(&reader(shape, quote!(#witness)), index, way)
         };
-        code.extend(quote!(let #held = &mut #value;));
+        hold(value);
         operands.push(pass(shape, &held));
         index += 1;
     }
     let (value, giving) = (act(&function.action, &operands), give(export, function, way));
     // The operands' temporary values last to the end of a `match`.
-    quote!(#code let given = match #value { result => { #giving } }; given)
+    let waiting = function.is_async.then(|| quote!(.await));
+    let acting =
+        quote!(#borrowing let given = match #value #waiting { result => { #giving } }; given);
+    match function.is_async {
+        true => {
+            quote!(call.wait(|call, giver| { #code Ok(glue::catching(async move { let call = giver; #acting })) }))
+        }
+        false => quote!(#code #acting),
+    }
 }
 
 fn act(action: &Action, operands: &[TokenStream]) -> TokenStream {

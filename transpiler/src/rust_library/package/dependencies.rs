@@ -104,6 +104,16 @@ impl Dependencies {
             .map_err(|name| error(at(&name), format!("another file asks for a different `{name}`")))
     }
 
+    /// If tokio is among them, makes sure that it has a runtime to offer.
+    pub(super) fn equip_tokio(&mut self) -> bool {
+        let tokio = self
+            .tables
+            .get_mut("dependencies")
+            .and_then(|all| all.get_mut("tokio")?.as_table_mut());
+        let features = tokio.map(|it| it.entry("features").or_insert(Value::Array(Vec::new())));
+        features.and_then(Value::as_array_mut).map(|it| it.push("rt-multi-thread".into())).is_some()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.tables.values().all(|value| value.as_table().is_some_and(Table::is_empty))
     }

@@ -10,6 +10,17 @@ use std::fmt::Write;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
+/// Its own threads drive its timers and sockets, so Scheme's can poll its futures.
+const TOKIO_RUNTIME: &str = "
+::scheme_rt::__before_main! {
+    ::scheme_rt::glue::set_runtime(|| {
+        static RUNTIME: ::std::sync::LazyLock<::std::io::Result<::tokio::runtime::Runtime>> =
+            ::std::sync::LazyLock::new(::tokio::runtime::Runtime::new);
+        ::std::mem::forget(RUNTIME.as_ref().map(::tokio::runtime::Runtime::enter));
+    });
+}
+";
+
 #[derive(Default)]
 pub struct RustPart {
     /// By their paths in the crate.
@@ -92,6 +103,9 @@ impl RustLibraries {
              #[allow(unused_imports)]\npub use __rust::*;\n",
             folder(0)
         );
+        if part.dependencies.equip_tokio() {
+            part.declarations += TOKIO_RUNTIME;
+        }
         Ok(part)
     }
 }

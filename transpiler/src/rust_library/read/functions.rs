@@ -108,17 +108,18 @@ impl Reader<'_> {
             Err("it is generic; write a function that calls it with the types that you need".into())
         } else if matches!(signature.safety, syn::Safety::Unsafe(_)) {
             Err("it is `unsafe`; write a safe function that calls it".into())
-        } else if signature.asyncness.is_some() {
-            Err("it is `async`".into())
         } else {
             let (inputs, output, owner) =
                 (&signature.inputs, &signature.output, owner.map(|it| it.name));
             let action = Action::Call(quote!(#parent::#rust_name));
             self.acting(action, parameters, result, &quote!(#inputs #output)).map(|function| {
                 let has_object = super::handles::words(inputs).iter().any(|word| word == "dyn");
-                let is_served =
-                    function.is_served || has_object || self.handles.are_in(&quote!(#owner #body));
-                Function { is_served, ..function }
+                let is_async = signature.asyncness.is_some();
+                let is_served = function.is_served
+                    || is_async
+                    || has_object
+                    || self.handles.are_in(&quote!(#owner #body));
+                Function { is_served, is_async, ..function }
             })
         };
         let span = self.places.of("fn", rust_name);
@@ -158,7 +159,14 @@ impl Reader<'_> {
             return Err(format!("the type `{name}` is private"));
         }
         let is_served = self.handles.are_in(types);
-        Ok(Function { conditions: self.conditions.clone(), action, parameters, result, is_served })
+        Ok(Function {
+            conditions: self.conditions.clone(),
+            action,
+            parameters,
+            result,
+            is_served,
+            is_async: false,
+        })
     }
 }
 

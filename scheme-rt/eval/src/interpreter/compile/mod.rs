@@ -89,6 +89,7 @@ pub fn compile(
         widest: 0,
         stack: cx.extension(),
         source,
+        portable: Default::default(),
     };
     let (survey, constants, primitive_indices, routine) = Default::default();
     let mut compiler = Compiler { cx, survey, code, constants, primitive_indices, routine };

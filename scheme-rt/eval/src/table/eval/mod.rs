@@ -5,7 +5,7 @@ pub mod environments;
 pub mod evaluate;
 pub mod scripts;
 
-use crate::machine::{Cx, Outcome, Trampoline};
+use crate::machine::{Cx, Fault, Outcome, Trampoline};
 use crate::value::Word;
 
 pub static TABLES: &[&[&crate::declare::Primitive]] =
@@ -17,6 +17,10 @@ pub fn expanding(
     task: impl FnOnce(&mut Trampoline) -> Outcome<Word> + 'static,
 ) -> Word {
     cx.on_trampoline(|cx| {
+        if cx.host.is_worker {
+            let message = "a worker has no environment, and so cannot evaluate or load code";
+            return Err(Fault::restriction(message, &[]));
+        }
         super::attach(cx);
         task(cx)
     })

@@ -63,7 +63,8 @@ impl Expander<'_> {
             for (name, is_certain) in declared.chain(quoted_names(self.cx, &program)) {
                 self.guess = (!is_certain).then(|| name.text.clone());
                 // One that cannot be expanded is left for `eval` to seek, and to report.
-                if embedded::find(LIBRARIES, &name.text).is_none() && !embedded::is_srfi(&name.text)
+                if embedded::find(LIBRARIES, &name.text).is_none()
+                    && !embedded::is_core_srfi(&name.text)
                 {
                     self.library(&name, &Syntax::null()).ok();
                     self.reports = Reports::default();

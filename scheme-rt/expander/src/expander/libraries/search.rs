@@ -57,9 +57,10 @@ fn stems(name: &LibraryName) -> Vec<String> {
     stems
 }
 
+/// The built-in libraries beyond the reports that export a name.
 pub fn srfis_exporting(name: &str) -> impl Iterator<Item = &'static str> {
     let exporters = SRFIS.iter().filter(move |srfi| srfi.1.contains(&name));
-    exporters.map(|srfi| srfi.0).filter(|srfi| embedded::is_srfi(srfi))
+    exporters.map(|srfi| srfi.0).filter(|it| embedded::is_srfi(it) || !it.starts_with("(srfi "))
 }
 
 fn built_in(name: &str, version: &[u64], exports: Exports) -> Rc<Library> {
@@ -163,7 +164,9 @@ impl Expander<'_> {
     /// What a name that a script leaves unbound means in the first SRFI that exports it. A keyword
     /// counts only once it is certain that the script does not define the name further on.
     pub fn srfi_export(&mut self, name: &str, at: &Syntax) -> Expansion<Option<Binding>> {
-        let Some(srfi) = srfis_exporting(name).find(|srfi| self.may_import(srfi)) else {
+        let Some(srfi) = srfis_exporting(name)
+            .find(|srfi| embedded::is_core_srfi(srfi) && self.may_import(srfi))
+        else {
             return Ok(None);
         };
         let binding = self.library(&LibraryName::of_text(srfi), at)?.exports.get(name);
@@ -204,8 +207,7 @@ impl Expander<'_> {
         if let Some(realm) = self.realm_of(&name.text) {
             return Ok(Some(Found::Declared(realm)));
         }
-        // The user may have a copy of one of an SRFI's parts.
-        let is_built_in = name.parts.len() == 2 || self.now.realm == Realm::Standard;
+        let is_built_in = embedded::is_core_srfi(&name.text) || self.now.realm == Realm::Standard;
         if is_built_in && let Some(found) = self.find_built_in(name)? {
             return Ok(Some(found));
         }

@@ -13,9 +13,19 @@ pub fn find<T: Copy>(table: Table<T>, name: &str) -> Option<(&'static str, T)> {
 
 /// Whether this is the name of a whole SRFI that is built in.
 pub fn is_srfi(name: &str) -> bool {
-    name.strip_prefix("(srfi ")
-        .is_some_and(|rest| rest.trim_end_matches(')').parse::<u32>().is_ok())
-        && find(SRFIS, name).is_some()
+    srfi_number(name).is_some() && find(SRFIS, name).is_some()
+}
+
+fn srfi_number(name: &str) -> Option<u32> {
+    name.strip_prefix("(srfi ")?.strip_suffix(')')?.parse().ok()
+}
+
+/// Whether scripts see this SRFI, and it hides a user's file. For any other, programs exist that
+/// have their own copy of the library or their own meanings for its names.
+pub fn is_core_srfi(name: &str) -> bool {
+    const CORE: [u32; 20] =
+        [1, 2, 6, 8, 9, 11, 13, 14, 16, 23, 26, 27, 28, 39, 41, 45, 64, 69, 133, 158];
+    srfi_number(name).is_some_and(|number| CORE.contains(&number))
 }
 
 include!(concat!(env!("OUT_DIR"), "/embedded.rs"));

@@ -89,6 +89,40 @@ impl Cx {
         self.joined_vector(&[items])
     }
 
+    /// Stores each word from its register, where a copy would first gather them on the stack.
+    #[inline(always)]
+    fn small_object<const N: usize>(
+        &mut self,
+        kind: Kind,
+        tag: u64,
+        first: usize,
+        items: [Word; N],
+    ) -> Word {
+        let object = self.allocate_object(Header::new(kind, first - 1 + N), tag);
+        for (index, item) in items.into_iter().enumerate() {
+            // SAFETY: the new object has this slot.
+            unsafe { object.slot(tag, first + index).write_volatile(item) };
+        }
+        object
+    }
+
+    #[inline(always)]
+    pub(crate) fn vector_of<const N: usize>(&mut self, items: [Word; N]) -> Vector {
+        Vector(self.small_object(Kind::Vector, tag::VECTOR, 1, items))
+    }
+
+    #[inline(always)]
+    pub(crate) fn procedure_of<const N: usize>(
+        &mut self,
+        entry: fn(&mut Cx, Procedure, Word, Word, Word, usize) -> Word,
+        captured: [Word; N],
+    ) -> Word {
+        let procedure = self.small_object(Kind::Procedure, tag::PROCEDURE, 2, captured);
+        // SAFETY: this is its place for the entry, which is a safe function.
+        unsafe { procedure.slot(tag::PROCEDURE, 1).cast::<Entry>().write(entry) };
+        procedure
+    }
+
     #[inline]
     pub fn joined_vector(&mut self, parts: &[&[Word]]) -> Vector {
         Vector(self.joined(Kind::Vector, tag::VECTOR, parts))

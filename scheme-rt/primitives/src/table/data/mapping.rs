@@ -108,9 +108,9 @@ fn shortened(list: Word) -> Fault {
 }
 
 #[inline(always)]
-fn each(cx: &mut Cx, lists: Word, field: impl Fn(Pair) -> Word) -> Outcome<Word> {
+fn each(cx: &mut Cx, lists: List, field: impl Fn(Pair) -> Word) -> Outcome<Word> {
     let mut changed = None;
-    let pairs = lists.list_items().map_while(|list| {
+    let pairs = lists.items().map_while(|list| {
         changed = Some(list).filter(|list| list.as_pair().is_none());
         list.as_pair()
     });
@@ -118,9 +118,9 @@ fn each(cx: &mut Cx, lists: Word, field: impl Fn(Pair) -> Word) -> Outcome<Word>
     changed.map_or(Ok(fields), |list| Err(shortened(list)))
 }
 
-fn apply_to_cars(cx: &mut Cx, callee: Word, lists: Word) -> Outcome<Word> {
+fn apply_to_cars(cx: &mut Cx, callee: Word, lists: List) -> Outcome<Word> {
     let mut count = 0;
-    for list in lists.list_items() {
+    for list in lists.items() {
         cx.argument_buffer(count + 1)[count] = list.as_pair().ok_or_else(|| shortened(list))?.car();
         count += 1;
     }

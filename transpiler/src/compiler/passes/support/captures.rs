@@ -1,7 +1,7 @@
 //! Finds the calls under which a continuation may be captured.
 
-use crate::compiler::cps::{Atom, Call, FunId, Program, Table};
-use runtime::primitives::control;
+use crate::compiler::cps::{Call, FunId, Program, Table};
+use runtime::primitives::control::table::{call_cc, call_with_composable, shift};
 
 pub struct Captures {
     by_unknown: bool,
@@ -16,10 +16,8 @@ impl Captures {
 }
 
 pub fn may_capture(program: &Program) -> Captures {
-    let mut by_unknown = program.is_open;
-    for cont in program.functions.iter().flat_map(|function| function.conts.iter()) {
-        cont.for_each_atom(|atom| by_unknown |= atom == Atom::Primitive(&control::table::call_cc));
-    }
+    let by_unknown =
+        program.is_open || program.mentions(&[&call_cc, &call_with_composable, &shift]);
     let mut captures = Captures { by_unknown, by_function: program.functions.parallel(false) };
     for group in program.call_order() {
         let any = group
