@@ -170,3 +170,19 @@ fn a_procedure_is_followed_by_its_resume_functions_under_their_scheme() {
         rest.split_once(text).unwrap_or_else(|| panic!("`{text}` is out of place in\n{code}")).1
     });
 }
+
+#[test]
+fn applying_to_a_list_that_was_just_made_is_a_call() {
+    check("(define (f a b) (apply max a (list b 3)))", &["rt::max"], &["APPLY", "rt::cons"]);
+    let changed = "(define (f g a) (let ((items (list a))) (vector-set! a 0 1) (apply g items)))";
+    check(changed, &["rt::cons"], &[]);
+}
+
+#[test]
+fn a_symbols_name_is_shared_only_if_it_is_just_read() {
+    let compared = "(define (f a b) (string<? (symbol->string a) (symbol->string b)))";
+    check(compared, &["shared_name"], &["symbol_to_string"]);
+    let returned =
+        "(define (f a) (let ((name (symbol->string a))) (and (string=? name \"a\") name)))";
+    check(returned, &["symbol_to_string"], &["shared_name"]);
+}

@@ -122,6 +122,9 @@ fn files_are_loaded_and_libraries_are_found() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_stops_the_running_form_only() {
+    // A shell's background job ignores the signal, and the child would inherit that.
+    // SAFETY: the default action runs no code of ours.
+    unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
     let mut child = start(&[]);
     let input =
         "(define x 7)\n(begin (display \"going\n\") (flush-output-port) (let loop () (loop)))\n";

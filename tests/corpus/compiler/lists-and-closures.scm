@@ -1,5 +1,5 @@
 ;; What scalar replacement, specialisation and lists made from the front must leave unchanged.
-(import (rnrs) (rnrs mutable-pairs))
+(import (rnrs) (rnrs mutable-pairs) (rnrs mutable-strings))
 
 (define (show . items) (for-each (lambda (item) (write item) (display " ")) items) (newline))
 
@@ -48,3 +48,21 @@
     (set! results (cons sorted results))
     (if (null? (cdr results)) (again #t) (show results))))
 (show (list-sort (lambda (a b) (< (car a) (car b))) '((3 a) (2 a) (2 b) (1 a) (3 b) (4 a) (1 b) (0 a) (2 c))))
+
+(define (spread f a) (apply f 1 (list a 3)))
+(define (spread-changed a)
+  (let ((items (list a 3)))
+    (set-cdr! items '(4 5))
+    (apply list items)))
+(define (forward . items) (apply list 'to items))
+(show (spread list 2) (spread-changed 2) (forward) (forward 1 2) (apply apply (list + 1 (list 2 3)))
+      (guard (problem (#t (condition-who problem))) (spread 'none 2)))
+
+;; Collections come between the uses of a shared name, and a name that is kept is a copy.
+(define (label name) (string-append (symbol->string name) ":"))
+(define (spoilt name) (let ((text (symbol->string name))) (string-set! text 0 #\x) text))
+(show (label 'pear) (spoilt 'pear) (label 'pear) (label 'λ)
+      (do ((i 0 (+ i 1))
+           (total 0 (+ total (string-length (label (string->symbol (number->string (mod i 150))))))))
+          ((= i 3000) total))
+      (guard (problem (#t (condition-who problem))) (label "pear")))

@@ -196,14 +196,14 @@ fn rustflags_reach_the_runtime_and_the_program_by_cargos_precedence() {
 fn a_target_cpu_reaches_rustc_and_has_an_entry_of_its_own() {
     let user = User::with_runtime();
     let rustc = user.0.script("mock-rustc", "echo \"$@\" > \"$LOG\"\nexec rustc \"$@\"");
-    let run = |options: &str| {
-        let mut run = user.0.scm2rs(&format!("run {options} hello.scm"));
+    let run = |command: &str| {
+        let mut run = user.0.scm2rs(&format!("{command} hello.scm"));
         run.env("SCM2RS_CACHE", "cache").env("RUSTC", &rustc).env("LOG", user.0.path("log"));
         run.finish()
     };
-    assert_eq!(run("").output(), "hello");
-    assert_eq!(run("--target-cpu native").output(), "hello");
+    assert_eq!(run("run").output(), "hello");
+    assert_eq!(run("run --target-cpu native").output(), "hello");
     assert_mentions(&user.0.read("log"), &["-Ctarget-cpu=native"]);
     assert_eq!(user.directories("programs").len(), 2);
-    assert_mentions(&run("--target-cpu abacus").complaint(1), &["`abacus`", "target-cpus"]);
+    assert_mentions(&run("run --target-cpu abacus").complaint(1), &["`abacus`", "target-cpus"]);
 }

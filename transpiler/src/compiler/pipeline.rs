@@ -33,7 +33,7 @@ const PIPELINE: &[Step] = &[
     Run(loop_modulo_cons), Simplify,
     Run(peel_base_cases), Simplify,
     Run(specialise), Simplify,
-    Run(tidy),
+    Run(share_symbol_names), Run(tidy),
     Reach(Stage::Simplified),
     Run(convert_closures),
     Run(find_call_targets),

@@ -1,6 +1,6 @@
 //! The symbol table. A symbol is an immediate index, so comparing and testing one loads nothing.
 
-use super::Symbol;
+use super::{Str, Symbol, Word};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -21,6 +21,9 @@ pub struct Symbols {
     states: Vec<State>,
     by_name: FxHashMap<Rc<str>, Symbol>,
     free: Vec<Symbol>,
+    /// Names as strings, by symbol, or zero. They are not roots, so a collection forgets them.
+    strings: Vec<Word>,
+    with_strings: Vec<Symbol>,
 }
 
 impl Symbols {
@@ -46,6 +49,23 @@ impl Symbols {
 
     pub fn is_interned(&self, symbol: Symbol) -> bool {
         self.find(self.name(symbol)) == Some(symbol)
+    }
+
+    #[inline(always)]
+    pub(crate) fn string(&self, symbol: Symbol) -> Option<Str> {
+        self.strings.get(symbol.0 as usize).copied().filter(|&word| word != Word::ZERO).map(Str)
+    }
+
+    pub(crate) fn keep_string(&mut self, symbol: Symbol, string: Str) {
+        self.strings.resize(self.names.len(), Word::ZERO);
+        self.strings[symbol.0 as usize] = string.word();
+        self.with_strings.push(symbol);
+    }
+
+    pub(crate) fn forget_strings(&mut self) {
+        for symbol in self.with_strings.drain(..) {
+            self.strings[symbol.0 as usize] = Word::ZERO;
+        }
     }
 
     pub(crate) fn add_interned(&mut self, name: &str) -> Symbol {

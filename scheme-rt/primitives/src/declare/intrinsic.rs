@@ -71,6 +71,7 @@ pub enum Intrinsic {
     /// The port is the first argument, except in R7RS's output procedures.
     OnPort(Transfer),
 
+    Apply,
     ApplyValues,
     Eval,
     InteractionEnvironment,

@@ -7,7 +7,7 @@ use crate::{condition, process};
 
 primitives! {
     "procedure?" => is_procedure, Pure, IsProcedure;
-    "apply" => apply, Calls;
+    "apply" => apply, Calls, Apply;
     "call-with-current-continuation" => call_cc, Calls;
     "%call-with-escape" => call_with_escape = Cx::call_with_escape, Calls;
     "values" => values, Reads, MakeValues;

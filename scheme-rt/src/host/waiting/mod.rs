@@ -8,6 +8,7 @@ mod pool;
 mod runtime;
 
 pub use call_future::CallFuture;
+#[cfg(feature = "eval")]
 pub(super) use call_future::Start;
 pub use function::AsyncFunction;
 pub use pending::{Giver, Pending, catching};

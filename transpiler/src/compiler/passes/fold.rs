@@ -6,7 +6,7 @@ use crate::compiler::cps::{
     Program, Role, Statement, Table, Type, Var,
 };
 use runtime::ast::Constant;
-use runtime::declare::in_rows::{Add, ApplyValues, Divide, Multiply, OnNumbers, Subtract};
+use runtime::declare::in_rows::{Add, Apply, ApplyValues, Divide, Multiply, OnNumbers, Subtract};
 use runtime::declare::{Effect, Primitive, display_name};
 use runtime::machine::Trampoline;
 use runtime::value::Word;
@@ -16,6 +16,7 @@ use std::rc::Rc;
 
 /// An exponent or a shift above this is not folded, as the code that holds it may never run.
 const LARGEST_FOLDED_OPERAND: i64 = 4096;
+const LONGEST_SPREAD_LIST: usize = 16;
 
 struct Signature {
     name: Option<Rc<str>>,
@@ -289,6 +290,17 @@ impl Folder<'_> {
         {
             (call.callee, call.args) = (*consumer, values.to_vec());
         }
+        if let (Atom::Primitive(apply), &[callee, ref leading @ .., list]) =
+            (call.callee, &call.args[..])
+            && apply.intrinsic == Apply
+            && let Some(items) = items_of_new_list(list, body)
+        {
+            let guard = program.statement(Inline::IsProcedure, vec![callee]);
+            let guard = guard.or_fail(Cause::Primitive(apply), vec![callee, Atom::NULL], call.site);
+            self.statement(program, guard, body);
+            let args = [leading, &items].concat();
+            return self.call(program, role, Call { callee, args, is_checked: true, ..call }, body);
+        }
         if let Atom::Primitive(primitive) = call.callee {
             return self.call_primitive(program, role, primitive, call, body);
         }
@@ -374,4 +386,17 @@ impl Folder<'_> {
         });
         call.next.map_or(Exit::Return(result), |next| Exit::Jump(next, vec![result]))
     }
+}
+
+/// The items of a short list that `body` has made since it last changed any object.
+fn items_of_new_list(mut list: Atom, body: &[Statement]) -> Option<Vec<Atom>> {
+    let mut latest = body.iter().rev().take_while(|statement| !statement.op.writes());
+    let mut items = Vec::new();
+    while list != Atom::NULL {
+        let pair = latest.find(|statement| Atom::Var(statement.var) == list)?;
+        (pair.op == Inline::Cons.into() && items.len() < LONGEST_SPREAD_LIST).then_some(())?;
+        items.push(pair.args[0]);
+        list = pair.args[1];
+    }
+    Some(items)
 }

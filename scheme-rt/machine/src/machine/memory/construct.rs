@@ -151,14 +151,28 @@ impl Cx {
     }
 
     #[inline(always)]
-    pub fn symbol_name(&mut self, symbol: Symbol) -> Str {
+    pub fn symbol_name(&mut self, symbol: Symbol) -> Outcome<Str> {
         // SAFETY: allocation leaves the table of symbols alone.
         let name = unsafe { &*ptr::from_ref::<str>(self.symbols.name(symbol)) };
+        self.check_spare(name.len() * size_of::<char>())?;
         // A name is short, so one pass that hopes for ASCII beats two with vector instructions.
         let mut all_bits = 0;
         let bytes = name.bytes().inspect(|byte| all_bits |= byte);
         let widened = self.string_of(name.len(), bytes.map(char::from));
-        if all_bits.is_ascii() { widened } else { self.string(name) }
+        Ok(if all_bits.is_ascii() { widened } else { self.string(name) })
+    }
+
+    /// A name that other callers may get too, for one that will neither change it nor pass it on.
+    #[inline(always)]
+    pub fn shared_symbol_name(&mut self, symbol: Symbol) -> Outcome<Str> {
+        self.symbols.string(symbol).map_or_else(|| self.share_symbol_name(symbol), Ok)
+    }
+
+    #[inline(never)]
+    fn share_symbol_name(&mut self, symbol: Symbol) -> Outcome<Str> {
+        let name = self.symbol_name(symbol)?;
+        self.symbols.keep_string(symbol, name);
+        Ok(name)
     }
 
     #[inline(always)]

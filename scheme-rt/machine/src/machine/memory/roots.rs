@@ -26,6 +26,7 @@ impl Cx {
     /// # Safety
     /// No Scheme frame is on the native stack, and no word outside the roots is used afterwards.
     pub(crate) unsafe fn collect(&mut self, everything: bool) -> bool {
+        self.symbols.forget_strings();
         let slots = self.root_slots();
         // SAFETY: these and the heap's own are all the roots, by the caller's promise.
         unsafe { self.heap.collect(slots, &mut self.symbols, &self.settings, everything) }

@@ -16,7 +16,8 @@ primitives! {
     "boolean=?" => booleans_equal = all_equal::<bool>, Pure;
     "symbol?" => is_symbol = has_type::<Symbol>, Pure, IsSymbol;
     "symbol=?" => symbols_equal = all_equal::<Symbol>, Pure;
-    "symbol->string" => symbol_to_string, Reads, Returns(AString);
+    "symbol->string" => symbol_to_string = Cx::symbol_name, Reads, Returns(AString);
+    "%symbol->string" => shared_name = Cx::shared_symbol_name, Reads, Returns(AString);
     "string->symbol" => string_to_symbol, Reads;
     "symbol-append" => symbol_append, Reads;
     "gensym" => gensym, Writes;
@@ -45,11 +46,6 @@ fn not(_: &mut Cx, value: Word) -> bool {
 
 fn all_equal<T: Argument + Copy + Eq>(_: &mut Cx, first: T, others: Rest) -> Outcome<bool> {
     chain(first, others, |a, b| a == b)
-}
-
-fn symbol_to_string(cx: &mut Cx, symbol: Symbol) -> Outcome<Str> {
-    cx.check_spare(cx.symbols.name(symbol).len() * size_of::<char>())?;
-    Ok(cx.symbol_name(symbol))
 }
 
 fn string_to_symbol(cx: &mut Cx, name: Str) -> Outcome<Symbol> {
