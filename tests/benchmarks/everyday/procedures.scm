@@ -1,7 +1,7 @@
 ;; Common procedures, one at a time. Each line is a call, nanoseconds and its result.
 (import (rnrs) (rnrs mutable-strings) (only (rnrs r5rs) delay force) (clock))
 
-;; The compiler must not know these values, nor that the results are unused.
+;; The compiler must not know these values.
 (define cell (make-vector 1))
 
 (define (hide value)
@@ -48,10 +48,13 @@
 (define drain! (cadr output))
 
 ;; The least of three runs, each of at least 10 ms.
-(define (nanoseconds repeat)
+(define (nanoseconds thunk)
   (let try ((count 1000) (times '()))
     (let ((start (microseconds)))
-      (do ((done 0 (+ done 1000))) ((= done count)) (repeat 1000) (drain!))
+      (do ((done 0 (+ done 1000)))
+          ((= done count))
+        (do ((i 0 (fx+ i 1))) ((fx=? i 1000)) (thunk))
+        (drain!))
       (let ((elapsed (- (microseconds) start)))
         (cond ((< elapsed 10000) (try (* 2 count) times))
               ((< (length times) 3) (try count (cons (/ (* 1000.0 elapsed) count) times)))
@@ -63,18 +66,14 @@
         ((or (number? value) (boolean? value) (pair? value) (string? value) (char? value)) value)
         (else '-)))
 
-(define (report form repeat)
-  (repeat 1)
-  (let* ((result (summary form (vector-ref cell 0))) (time (nanoseconds repeat)))
+(define (report form thunk)
+  (let* ((result (summary form (thunk))) (time (nanoseconds thunk)))
     (write form)
     (for-each display (list "\t" time "\t" result "\n"))))
 
+;; A form that stood in the loop itself could be hoisted out of it.
 (define-syntax measure
-  (syntax-rules ()
-    ((_ form ...)
-     (begin (report 'form (lambda (count)
-                            (do ((i 0 (fx+ i 1))) ((fx=? i count)) (vector-set! cell 0 form))))
-            ...))))
+  (syntax-rules () ((_ form ...) (begin (report 'form (hide (lambda () form))) ...))))
 
 (measure
   ;; Lists
