@@ -82,6 +82,28 @@
       (reset-at outer
         (let loop ((n 5000)) (if (= n 0) (shift-at outer k (k (k 0))) (+ 1 (reset (loop (- n 1))))))))
 
+;; The continuation is called inside its own guard. Its copy leaves that guard, and then raises.
+(define (twice-inside wrap)
+  (call-with-continuation-prompt
+    (lambda ()
+      (let ((x (guard (e (else (list 'caught e)))
+                 (wrap (lambda () (call-with-composable-continuation (lambda (k) (k 'copy)) outer))))))
+        (note! x)
+        (if (eq? x 'copy) (raise 'late) x)))
+    outer))
+(show "guard of the outer copy" (traced (twice-inside (lambda (thunk) (thunk)))))
+(show "and through a prompt and a wind"
+      (traced (twice-inside (lambda (thunk) (wound 'w (lambda () (reset (thunk))))))))
+;; Two calls of one continuation are nested, and the inner one has been captured since.
+(show "abort past a sibling's copy"
+      (let ((k (reset (let ((action (shift k k))) (list (car action) ((cdr action)))))))
+        (define (second)
+          (shift again (again #f))
+          (wound 'w (lambda () (abort-current-continuation outer 'aborted))))
+        (k (cons 'first
+                 (lambda ()
+                   (traced (call-with-continuation-prompt (lambda () (k (cons 'second second))) outer values)))))))
+
 (show "no prompt" (message-of (shift k 1)))
 (show "not a tag" (message-of (abort-current-continuation 'outer 1)))
 (show "not a thunk" (message-of (reset (abort-current-continuation (default-continuation-prompt-tag) 1))))

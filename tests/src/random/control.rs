@@ -4,10 +4,13 @@ use super::program::Expr;
 use super::{grammar, reference};
 use scheme_rt::{Context, Value};
 use std::task::Poll;
+use std::time::Duration;
 
 const IMPORTS: &str =
     "(import (scheme base) (scheme write) (scheme process-context) (scm2rs control) (srfi 18))";
 const PRELUDE: &str = include_str!("control.scm");
+/// So that a program which wrongly loops shows as a difference.
+const LONGEST_RUN: Duration = Duration::from_secs(60);
 
 /// A program that the reference evaluator has seen to end.
 pub fn generate(seed: u64, size: usize) -> Expr {
@@ -48,6 +51,7 @@ pub fn awaited(programs: &[Expr], is_stressed: bool) -> Vec<String> {
     };
     cx.define_async_procedure("wait", wait).expect("it is a definition");
     cx.run(&format!("{IMPORTS}{PRELUDE}")).expect("the prelude runs");
+    cx.set_time_limit(Some(LONGEST_RUN));
     let calls = programs.iter().map(|program| cx.eval_async::<Value>(&call(program)));
     let results = futures_executor::block_on(futures_util::future::join_all(calls));
     results

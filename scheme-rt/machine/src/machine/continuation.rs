@@ -182,7 +182,7 @@ impl Trampoline {
             let (continuation, value) = (self.root(continuation.0.word()), self.root(value));
             return self.leave_run(Stop::Escape { continuation, value });
         }
-        if let Some(segment) = self.present_place_of(captured.dynamic.segment) {
+        if let Some(segment) = self.present_place_of(captured) {
             captured.dynamic.segment = segment;
             continuation = self.continuation_of(captured);
         }

@@ -20,6 +20,7 @@ mod parameter;
 pub mod parcel;
 mod prompt;
 mod raise;
+mod relocation;
 mod scheduler;
 mod segments;
 mod signals;

@@ -8,7 +8,6 @@ use super::frame::LastFrame;
 use super::trampoline::Request;
 use super::{Cx, Dynamic, Fault, Frame, Outcome, Site, Trampoline};
 use crate::value::{Vector, Word, tag};
-use rustc_hash::FxHashMap;
 
 /// Stands for the handlers or the parameters outside the innermost prompt.
 pub(super) const INHERITED: Word = Word::TRUE;
@@ -97,11 +96,8 @@ impl Prompt {
         Label { source: self.get(VERSION), ..self.label() }
     }
 
-    /// Whether this one's segment is `other`'s, or was captured from it.
-    fn continues(self, other: Prompt) -> bool {
-        let (label, version) = (self.label(), other.get(VERSION));
-        label.family == other.label().family
-            && (version == self.get(VERSION) || version.bits() <= label.source.bits())
+    pub fn version(self) -> Word {
+        self.get(VERSION)
     }
 }
 
@@ -291,37 +287,6 @@ impl Cx {
             inside = next.outside().dynamic;
         }
         false
-    }
-
-    /// What stands for `segment` now, if it or one outside it has been moved and is in the current
-    /// continuation. So `guard` and escapes keep working inside a composable continuation.
-    #[inline]
-    pub(super) fn present_place_of(&mut self, segment: Word) -> Option<Word> {
-        let current = self.registers.dynamic.segment;
-        (segment != current && !segment.is_fixnum()).then(|| self.relocate(segment, current))?
-    }
-
-    fn relocate(&mut self, segment: Word, current: Word) -> Option<Word> {
-        let innermost = Prompt::of(segment)?;
-        if let Some(present) = prompts(current).find(|it| it.continues(innermost)) {
-            return Some(present.word());
-        }
-        let mut families = FxHashMap::<Word, Vec<Prompt>>::default();
-        prompts(current).for_each(|it| families.entry(it.label().family).or_default().push(it));
-        let mut inner = Vec::new();
-        let (old, mut present) = prompts(segment).find_map(|old| {
-            let relatives = families.get(&old.label().family).into_iter().flatten();
-            let found = relatives.copied().find(|it| it.continues(old));
-            inner.extend(found.is_none().then_some(old));
-            Some((old, found?))
-        })?;
-        (old != present).then_some(())?;
-        for prompt in inner.into_iter().rev() {
-            let mut outside = prompt.outside();
-            outside.dynamic.segment = present.word();
-            present = self.new_prompt(outside, prompt.label(), Some(prompt.get(VERSION)));
-        }
-        Some(present.word())
     }
 
     /// A frame of the runtime's own, in front of `next`.
